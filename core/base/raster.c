@@ -1,0 +1,213 @@
+#include "core/base/raster.h"
+
+#include <Imath/half.h>
+
+#include "core/base/limits.h"
+
+/* Stands in for infinity: far above any scene, yet its square is a finite float. */
+#define LARGEST 1e12f
+
+/* Pixels converted at a time, so that the float copy stays in the first-level cache. */
+enum { RUN = 1024 };
+
+size_t lf_format_sample_size(LfFormat format)
+{
+    static const size_t sizes[] = {1, 2, 4, 2, 4, 8};
+    return sizes[format.type];
+}
+
+size_t lf_format_pixel_size(LfFormat format)
+{
+    return lf_format_sample_size(format) * format.channels;
+}
+
+gboolean lf_format_equal(LfFormat a, LfFormat b)
+{
+    return a.type == b.type && a.channels == b.channels && a.encoding == b.encoding;
+}
+
+LfRaster *lf_raster_new(int width, int height, LfFormat format)
+{
+    LfRaster *raster = g_new(LfRaster, 1);
+    *raster = (LfRaster){width, height, format,
+                         lf_alloc((size_t)width * height, lf_format_pixel_size(format))};
+    return raster;
+}
+
+LfRaster *lf_raster_crop(const LfRaster *raster, LfRect rect)
+{
+    LfRaster *crop = lf_raster_new(rect.width, rect.height, raster->format);
+    for (int y = 0; y < rect.height; y++)
+        memcpy(lf_raster_at(crop, 0, y), lf_raster_at(raster, rect.x, rect.y + y),
+               rect.width * lf_format_pixel_size(raster->format));
+    return crop;
+}
+
+LF_INLINE float finite_value(float value)
+{
+    return isnan(value) ? 0 : lf_clamp(value, -LARGEST, LARGEST);
+}
+
+LF_VECTORISED static void decode(const void *restrict from, LfSampleType type, size_t count,
+                                 float *restrict to)
+{
+#define EACH(sample_type, value)                                                                   \
+    for (size_t i = 0; i < count; i++) {                                                           \
+        sample_type sample = ((const sample_type *)from)[i];                                       \
+        to[i] = (value);                                                                           \
+    }                                                                                              \
+    break
+    switch (type) {
+    case LF_U8:
+        EACH(guint8, (float)sample / 255);
+    case LF_U16:
+        EACH(guint16, (float)sample / 65535);
+    case LF_U32:
+        EACH(guint32, (float)(sample / (double)G_MAXUINT32));
+    case LF_HALF:
+        EACH(guint16, finite_value(imath_half_to_float(sample)));
+    case LF_FLOAT:
+        EACH(float, finite_value(sample));
+    case LF_DOUBLE:
+        EACH(double, finite_value((float)sample));
+    }
+#undef EACH
+}
+
+LF_VECTORISED static void encode(const float *restrict from, LfSampleType type, size_t count,
+                                 void *restrict to)
+{
+#define EACH(sample_type, value)                                                                   \
+    for (size_t i = 0; i < count; i++)                                                             \
+        ((sample_type *)to)[i] = (sample_type)(value);                                             \
+    break
+    switch (type) {
+    case LF_U8:
+        EACH(guint8, rintf(lf_clamp(from[i], 0, 1) * 255));
+    case LF_U16:
+        EACH(guint16, rintf(lf_clamp(from[i], 0, 1) * 65535));
+    case LF_U32:
+        EACH(guint32, rint(lf_clamp(from[i], 0, 1) * (double)G_MAXUINT32));
+    case LF_HALF:
+        EACH(guint16, imath_float_to_half(lf_clamp(from[i], -65504, 65504)));
+    case LF_FLOAT:
+        EACH(float, from[i]);
+    case LF_DOUBLE:
+        EACH(double, from[i]);
+    }
+#undef EACH
+}
+
+/* A constant stride lets the compiler use shuffles instead of single loads and stores. */
+LF_INLINE void copy_strided(const float *restrict from, size_t from_stride, float *restrict to,
+                            size_t to_stride, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        to[i * to_stride] = from[i * from_stride];
+}
+
+LF_VECTORISED static void split_channel(const float *from, int channels, float *to, size_t count)
+{
+    if (channels == 3)
+        copy_strided(from, 3, to, 1, count);
+    else if (channels == 4)
+        copy_strided(from, 4, to, 1, count);
+    else
+        copy_strided(from, channels, to, 1, count);
+}
+
+LfImage *lf_raster_to_image(const LfRaster *raster, LfEncoding encoding)
+{
+    LfFormat format = raster->format;
+    LfImage *image = lf_image_new(raster->width, raster->height, format.channels);
+    size_t pixels = lf_image_pixels(image), pixel_size = lf_format_pixel_size(format);
+    float run[RUN * LF_MAX_CHANNELS];
+    for (size_t start = 0; start < pixels; start += RUN) {
+        size_t count = MIN(RUN, pixels - start);
+        decode(raster->data + start * pixel_size, format.type, count * format.channels, run);
+        for (int c = 0; c < format.channels; c++) {
+            float *to = lf_image_plane(image, c) + start;
+            split_channel(run + c, format.channels, to, count);
+            if (c < lf_colours(format.channels))
+                lf_colour_convert(to, count, format.encoding, encoding);
+        }
+    }
+    return image;
+}
+
+/* A run of `image` as channel `channel` of a picture with `channels` channels. */
+static void adapt_channel(const LfImage *image, size_t start, size_t count, int channel,
+                          int channels, float *to)
+{
+    int colours = lf_colours(image->channels);
+    gboolean alpha = channel == lf_colours(channels);
+    const float *from = image->data + start;
+    size_t plane = lf_image_pixels(image);
+    if (alpha && !lf_has_alpha(image->channels))
+        for (size_t i = 0; i < count; i++)
+            to[i] = 1;
+    else if (!alpha && colours > lf_colours(channels))
+        for (size_t i = 0; i < count; i++)
+            to[i] = lf_luminance(from[i], from[plane + i], from[2 * plane + i]);
+    else
+        memcpy(to, from + plane * (alpha ? colours : MIN(channel, colours - 1)),
+               count * sizeof(float));
+}
+
+LfRaster *lf_raster_from_image(const LfImage *image, LfEncoding encoding, LfFormat format)
+{
+    LfRaster *raster = lf_raster_new(image->width, image->height, format);
+    size_t pixels = lf_image_pixels(image), pixel_size = lf_format_pixel_size(format);
+    float plane[RUN], run[RUN * LF_MAX_CHANNELS];
+    for (size_t start = 0; start < pixels; start += RUN) {
+        size_t count = MIN(RUN, pixels - start);
+        for (int c = 0; c < format.channels; c++) {
+            adapt_channel(image, start, count, c, format.channels, plane);
+            if (c < lf_colours(format.channels))
+                lf_colour_convert(plane, count, encoding, format.encoding);
+            copy_strided(plane, 1, run + c, format.channels, count);
+        }
+        encode(run, format.type, count * format.channels, raster->data + start * pixel_size);
+    }
+    return raster;
+}
+
+/* Same samples, other channels: bytes are copied, so even doubles stay exact. */
+static LfRaster *rearrange(const LfRaster *raster, LfFormat format)
+{
+    LfRaster *result = lf_raster_new(raster->width, raster->height, format);
+    size_t size = lf_format_sample_size(format), pixels = (size_t)raster->width * raster->height;
+    int had = raster->format.channels;
+    double opaque;
+    encode(&(float){1}, format.type, 1, &opaque);
+    for (int c = 0; c < format.channels; c++) {
+        gboolean alpha = c == lf_colours(format.channels), invent = alpha && !lf_has_alpha(had);
+        int source = alpha ? had - 1 : MIN(c, lf_colours(had) - 1);
+        const guint8 *from = invent ? (const guint8 *)&opaque : raster->data + source * size;
+        size_t from_step = invent ? 0 : had * size, to_step = format.channels * size;
+        guint8 *to = result->data + c * size;
+        for (size_t byte = 0; byte < size; byte++)
+            for (size_t i = 0; i < pixels; i++)
+                to[i * to_step + byte] = from[i * from_step + byte];
+    }
+    return result;
+}
+
+LfRaster *lf_raster_convert(const LfRaster *raster, LfFormat format)
+{
+    LfFormat had = raster->format;
+    if (lf_format_equal(had, format))
+        return lf_raster_crop(raster, (LfRect){0, 0, raster->width, raster->height});
+    if (had.type == format.type && had.encoding == format.encoding &&
+        lf_colours(had.channels) <= lf_colours(format.channels))
+        return rearrange(raster, format);
+    g_autoptr(LfImage) image = lf_raster_to_image(raster, format.encoding);
+    return lf_raster_from_image(image, format.encoding, format);
+}
+
+void lf_raster_free(LfRaster *raster)
+{
+    if (raster)
+        g_free(raster->data);
+    g_free(raster);
+}

@@ -1,0 +1,68 @@
+#include "core/edit/edit.h"
+
+#include "core/base/error.h"
+
+/* Above the rounding of GIMP's compositing at every precision, and below one 8-bit level. */
+#define TOLERANCE 3e-4f
+
+LF_VECTORISED static void blend(LfEdit *edit, const LfImage *visible, const LfImage *selection)
+{
+    int channels = edit->original->channels;
+    size_t count = lf_image_pixels(visible);
+    const float *coverage = lf_image_plane(visible, lf_colours(channels));
+    gboolean opaque = !lf_has_alpha(channels);
+    for (int c = 0; c < channels; c++) {
+        const float *before = lf_image_plane(edit->original, c), *seen = lf_image_plane(visible, c);
+        float *restrict after = lf_image_plane(edit->edited, c);
+        guint8 *restrict changed = edit->changed->data;
+        gboolean is_alpha = c == lf_colours(channels);
+        for (size_t i = 0; i < count; i++) {
+            /* The colour of a transparent pixel means nothing, and compositing does not keep it. */
+            float share = opaque ? coverage[i] : is_alpha || coverage[i] > 0 ? 1 : 0;
+            share *= selection ? selection->data[i] : 1;
+            after[i] = share >= 1 ? seen[i] : lf_mix(before[i], seen[i], share);
+            changed[i] |= fabsf(after[i] - before[i]) > TOLERANCE * MAX(fabsf(before[i]), 1.f);
+        }
+    }
+}
+
+LfEdit *lf_edit_new(LfImage *original, const LfImage *visible, const LfImage *selection,
+                    GError **error)
+{
+    g_autoptr(LfEdit) edit = g_new0(LfEdit, 1);
+    edit->original = original;
+    edit->edited = lf_image_new(original->width, original->height, original->channels);
+    edit->changed = lf_mask_new(original->width, original->height);
+    blend(edit, visible, selection);
+    if (!lf_rect_is_empty(lf_mask_bounds(edit->changed)))
+        return g_steal_pointer(&edit);
+    if (selection)
+        lf_fail(error, LF_ERROR_INPUT,
+                _("Nothing is edited inside the selection. Select the edited area, or choose "
+                  "Select > None."));
+    else
+        lf_fail(error, LF_ERROR_INPUT,
+                _("Nothing is edited: the visible layers show the reference view as it is. Retouch "
+                  "the Central view, or a visible layer above it, first."));
+    return NULL;
+}
+
+LfPatch *lf_edit_start_patch(const LfEdit *edit, const LfSource *source)
+{
+    LfPatch *patch = lf_patch_new(source->format);
+    LfRect whole = lf_source_rect(source);
+    lf_patch_add(patch, lf_grid_reference(&source->grid), whole, whole, edit->edited, LF_PERCEPTUAL,
+                 edit->changed);
+    return patch;
+}
+
+void lf_edit_free(LfEdit *edit)
+{
+    if (!edit)
+        return;
+    lf_image_free(edit->original);
+    lf_image_free(edit->edited);
+    lf_mask_free(edit->changed);
+    lf_image_free(edit->strokes);
+    g_free(edit);
+}

@@ -1,0 +1,8 @@
+core_sources += files(
+  'field.c',
+  'grid.c',
+  'manifest.c',
+  'patch.c',
+  'stack.c',
+  'task.c',
+)

@@ -1,0 +1,6 @@
+core_sources += files(
+  'filter.c',
+  'linalg.c',
+  'morphology.c',
+  'sample.c',
+)

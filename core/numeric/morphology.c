@@ -1,0 +1,152 @@
+#include "core/numeric/morphology.h"
+
+#include "core/base/simd.h"
+
+#define FAR 1e6f
+
+LF_VECTORISED static void vertical_distance(const LfMask *mask, LfImage *distance)
+{
+    int width = mask->width;
+    for (int y = 0; y < mask->height; y++) {
+        const guint8 *set = lf_mask_row(mask, y);
+        const float *above = lf_image_row(distance, 0, MAX(y - 1, 0));
+        float *row = lf_image_row(distance, 0, y);
+        for (int x = 0; x < width; x++)
+            row[x] = set[x] ? 0 : y > 0 ? above[x] + 1 : FAR;
+    }
+    for (int y = mask->height - 2; y >= 0; y--) {
+        float *row = lf_image_row(distance, 0, y);
+        for (int x = 0; x < width; x++)
+            row[x] = MIN(row[x], row[x + width] + 1);
+    }
+}
+
+typedef struct {
+    int x;
+    double height, start; /* its squared vertical distance, and where it begins to be lowest */
+} Parabola;
+
+/* The lower envelope of the parabolas that stand on each pixel of the row. */
+static void horizontal_distance(float *row, int width, Parabola *envelope)
+{
+    int count = 0;
+    for (int x = 0; x < width; x++) {
+        if (row[x] >= FAR)
+            continue;
+        Parabola next = {x, (double)row[x] * row[x], -FAR};
+        for (; count > 0; count--) {
+            const Parabola *last = &envelope[count - 1];
+            double meet = 0.5 * ((next.height - last->height) / (x - last->x) + x + last->x);
+            if (meet > last->start) {
+                next.start = meet;
+                break;
+            }
+        }
+        envelope[count++] = next;
+    }
+    for (int x = 0, k = 0; x < width && count > 0; x++) {
+        while (k + 1 < count && envelope[k + 1].start < x)
+            k++;
+        row[x] = sqrtf(lf_square((float)(x - envelope[k].x)) + (float)envelope[k].height);
+    }
+}
+
+LfImage *lf_mask_distance(const LfMask *mask)
+{
+    LfImage *distance = lf_image_new(mask->width, mask->height, 1);
+    g_autofree Parabola *envelope = g_new(Parabola, mask->width);
+    vertical_distance(mask, distance);
+    for (int y = 0; y < mask->height; y++)
+        horizontal_distance(lf_image_row(distance, 0, y), mask->width, envelope);
+    return distance;
+}
+
+/* A small disc is the union of a few shifted copies, which is faster than the distances. */
+LF_VECTORISED static LfMask *grow_by_shifts(const LfMask *mask, float radius)
+{
+    LfMask *grown = lf_mask_new(mask->width, mask->height);
+    int reach = (int)radius, width = mask->width;
+    for (int y = 0; y < mask->height; y++) {
+        const guint8 *restrict from = lf_mask_row(mask, y);
+        if (!memchr(from, 1, width))
+            continue;
+        for (int dy = MAX(-reach, -y); dy <= MIN(reach, mask->height - 1 - y); dy++) {
+            guint8 *restrict to = lf_mask_row(grown, y + dy);
+            int span = (int)sqrtf(radius * radius - (float)(dy * dy));
+            for (int dx = -span; dx <= span; dx++)
+                for (int x = MAX(dx, 0), end = width + MIN(dx, 0); x < end; x++)
+                    to[x] |= from[x - dx];
+        }
+    }
+    return grown;
+}
+
+LfMask *lf_mask_grow(const LfMask *mask, float radius)
+{
+    if (radius < 5)
+        return grow_by_shifts(mask, MAX(radius, 0.f));
+    g_autoptr(LfImage) distance = lf_mask_distance(mask);
+    g_autoptr(LfMask) beyond = lf_mask_above(distance, 0, MIN(radius, FAR / 2));
+    return lf_mask_inverted(beyond);
+}
+
+LfMask *lf_mask_shrink(const LfMask *mask, float radius)
+{
+    g_autoptr(LfMask) outside = lf_mask_inverted(mask);
+    g_autoptr(LfMask) grown = lf_mask_grow(outside, radius);
+    return lf_mask_inverted(grown);
+}
+
+int *lf_mask_label(const LfMask *mask, int *parts)
+{
+    int width = mask->width, count = (int)lf_mask_pixels(mask);
+    int *labels = g_new0(int, count);
+    g_autofree int *pending = g_new(int, count);
+    *parts = 0;
+    for (int seed = 0; seed < count; seed++) {
+        if (!mask->data[seed] || labels[seed])
+            continue;
+        labels[seed] = ++*parts;
+        pending[0] = seed;
+        for (int waiting = 1; waiting > 0;) {
+            int at = pending[--waiting], x = at % width, y = at / width;
+            for (int j = MAX(y - 1, 0); j <= MIN(y + 1, mask->height - 1); j++)
+                for (int i = MAX(x - 1, 0); i <= MIN(x + 1, width - 1); i++)
+                    if (mask->data[j * width + i] && !labels[j * width + i]) {
+                        labels[j * width + i] = *parts;
+                        pending[waiting++] = j * width + i;
+                    }
+        }
+    }
+    return labels;
+}
+
+static void add_merging(GArray *regions, LfRect rect, int gap)
+{
+    for (guint i = 0; i < regions->len;) {
+        LfRect other = g_array_index(regions, LfRect, i);
+        if (lf_rect_is_empty(lf_rect_intersect(lf_rect_grow(rect, gap + 1), other))) {
+            i++;
+            continue;
+        }
+        rect = lf_rect_union(rect, other);
+        g_array_remove_index(regions, i);
+        i = 0;
+    }
+    g_array_append_val(regions, rect);
+}
+
+GArray *lf_mask_regions(const LfMask *mask, int gap)
+{
+    GArray *regions = g_array_new(FALSE, FALSE, sizeof(LfRect));
+    for (int y = 0; y < mask->height; y++) {
+        const guint8 *row = lf_mask_row(mask, y);
+        for (int x = 0, end; x < mask->width; x = end + 1) {
+            for (end = x; end < mask->width && row[end];)
+                end++;
+            if (end > x)
+                add_merging(regions, (LfRect){x, y, end - x, 1}, gap);
+        }
+    }
+    return regions;
+}

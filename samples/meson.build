@@ -1,0 +1,1 @@
+samples = declare_dependency(dependencies: core)
