@@ -1,0 +1,85 @@
+#include "plugin/document/create.h"
+
+#include <libgimp/gimp.h>
+
+#include "core/base/error.h"
+#include "plugin/document/document.h"
+#include "plugin/document/pixels.h"
+#include "plugin/document/profile.h"
+#include "plugin/document/role.h"
+
+static gint32 start_image(const LfStack *stack)
+{
+    gint32 image = lf_pixels_new_image(stack->width, stack->height, stack->format);
+    gimp_image_undo_disable(image);
+    if (!lf_profile_set(image, stack->profile))
+        gimp_message(_("GIMP cannot use the pictures' colour profile, so they are shown as sRGB. "
+                       "Their values are unchanged."));
+    return image;
+}
+
+static gint32 finish_image(gint32 image)
+{
+    gimp_image_undo_enable(image);
+    gimp_image_clean_all(image);
+    return image;
+}
+
+gint32 lf_create_views_group(gint32 image)
+{
+    gint32 group = gimp_layer_group_new(image);
+    gimp_item_set_name(group, _("Views"));
+    gimp_item_set_visible(group, FALSE);
+    lf_role_set(group, (LfRole){.kind = LF_ROLE_VIEWS});
+    int count;
+    g_free(gimp_image_get_layers(image, &count));
+    gimp_image_insert_layer(image, group, 0, count);
+    return group;
+}
+
+gint32 lf_create_central_view(gint32 image, gint32 reference_view, gint32 views_group)
+{
+    LfRect bounds = lf_pixels_bounds(reference_view);
+    g_autoptr(LfRaster) pixels =
+        lf_pixels_read(reference_view, (LfRect){0, 0, bounds.width, bounds.height});
+    gint32 central = lf_pixels_new_layer(image, _("Central view"), pixels);
+    gimp_layer_set_offsets(central, bounds.x, bounds.y);
+    lf_role_set(central, (LfRole){.kind = LF_ROLE_CENTRAL});
+    gimp_image_insert_layer(image, central, MAX(gimp_item_get_parent(views_group), 0),
+                            gimp_image_get_item_position(image, views_group));
+    gimp_item_set_expanded(views_group, FALSE);
+    gimp_image_set_active_layer(image, central);
+    return central;
+}
+
+gint32 lf_create_field(LfStack *stack, const LfProgress *progress)
+{
+    const LfGrid *grid = &stack->grid;
+    gint32 image = start_image(stack), group = lf_create_views_group(image), reference = -1;
+    for (int view = 0, count = lf_grid_count(grid), position = 0; view < count; view++) {
+        lf_progress_step(progress, (double)view / count, NULL);
+        g_autoptr(LfRaster) pixels = g_steal_pointer(&stack->views[view]);
+        if (!pixels)
+            continue;
+        LfRole role = {LF_ROLE_VIEW, view / grid->columns, view % grid->columns};
+        g_autofree char *name = g_strdup_printf(_("View %d, %d"), role.row, role.column);
+        gint32 layer = lf_pixels_new_layer(image, name, pixels);
+        lf_role_set(layer, role);
+        gimp_image_insert_layer(image, layer, group, position++);
+        reference = view == lf_grid_reference(grid) ? layer : reference;
+    }
+    lf_create_central_view(image, reference, group);
+    lf_document_mark(image, grid, stack->names);
+    return finish_image(image);
+}
+
+gint32 lf_create_picture(const LfStack *stack, const LfProgress *progress)
+{
+    gint32 image = start_image(stack);
+    for (int view = 0, count = lf_grid_count(&stack->grid); view < count; view++) {
+        lf_progress_step(progress, (double)view / count, NULL);
+        const char *name = stack->names[view] ? stack->names[view] : _("Background");
+        gimp_image_insert_layer(image, lf_pixels_new_layer(image, name, stack->views[view]), 0, 0);
+    }
+    return finish_image(image);
+}

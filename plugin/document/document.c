@@ -1,0 +1,177 @@
+#include "plugin/document/document.h"
+
+#include <libgimp/gimp.h>
+
+#include "core/base/error.h"
+#include "core/base/limits.h"
+#include "plugin/document/axes.h"
+#include "plugin/document/pixels.h"
+#include "plugin/document/role.h"
+
+#define PARASITE "light-field"
+
+gboolean lf_document_is_marked(gint32 image)
+{
+    GimpParasite *parasite = gimp_image_get_parasite(image, PARASITE);
+    gboolean marked = parasite != NULL;
+    gimp_parasite_free(parasite);
+    return marked;
+}
+
+void lf_document_mark(gint32 image, const LfGrid *grid, char *const *names)
+{
+    g_autofree char *text = lf_manifest_format(grid, names);
+    GimpParasite *parasite = gimp_parasite_new(
+        PARASITE, GIMP_PARASITE_PERSISTENT | GIMP_PARASITE_UNDOABLE, strlen(text) + 1, text);
+    gimp_image_attach_parasite(image, parasite);
+    gimp_parasite_free(parasite);
+    lf_axes_reset(image);
+}
+
+LfManifest *lf_document_read_manifest(gint32 image, GError **error)
+{
+    GimpParasite *parasite = gimp_image_get_parasite(image, PARASITE);
+    if (!parasite) {
+        lf_fail(error, LF_ERROR_INPUT,
+                _("This image is not a light field. Open one with File > Open Light Field, or "
+                  "choose Filters > Light Field > Use Layers as Light Field."));
+        return NULL;
+    }
+    const char *text = gimp_parasite_data(parasite);
+    LfManifest *manifest =
+        lf_manifest_parse(text, text ? strnlen(text, gimp_parasite_data_size(parasite)) : 0, error);
+    gimp_parasite_free(parasite);
+    if (manifest)
+        lf_axes_follow(image, &manifest->grid);
+    return manifest;
+}
+
+/* A duplicated layer carries its original's role. The view is the one inside Views, and of those
+ * the oldest. */
+static gboolean outranks(const LfLayer *layer, const LfLayer *rival)
+{
+    if (layer->in_views != rival->in_views)
+        return layer->in_views;
+    return gimp_item_get_tattoo(layer->layer) < gimp_item_get_tattoo(rival->layer);
+}
+
+static gint32 *find_views(const GArray *layers, const LfGrid *grid)
+{
+    int count = lf_grid_count(grid);
+    g_autofree const LfLayer **found = g_new0(const LfLayer *, count);
+    for (guint i = 0; i < layers->len; i++) {
+        const LfLayer *layer = &g_array_index(layers, LfLayer, i);
+        LfRole role = layer->role;
+        if (role.kind != LF_ROLE_VIEW || role.row >= grid->rows || role.column >= grid->columns)
+            continue;
+        const LfLayer **place = &found[role.row * grid->columns + role.column];
+        if (!*place || outranks(layer, *place))
+            *place = layer;
+    }
+    gint32 *views = g_new0(gint32, count);
+    for (int view = 0; view < count; view++)
+        views[view] = found[view] ? found[view]->layer : -1;
+    return views;
+}
+
+static gboolean check_placement(gint32 layer, gint32 reference, LfRect expected, GError **error)
+{
+    LfRect bounds = lf_pixels_bounds(layer);
+    if (memcmp(&bounds, &expected, sizeof bounds) == 0)
+        return TRUE;
+    g_autofree char *name = gimp_item_get_name(layer), *other = gimp_item_get_name(reference);
+    if (bounds.width != expected.width || bounds.height != expected.height)
+        return lf_fail(error, LF_ERROR_INPUT,
+                       _("The views differ in size: “%s” is %d x %d and “%s” is %d x %d. Undo the "
+                         "change, or choose Layer > Layer to Image Size for each."),
+                       name, bounds.width, bounds.height, other, expected.width, expected.height);
+    return lf_fail(error, LF_ERROR_INPUT,
+                   _("A view has been moved: “%s” is at %d, %d and “%s” is at %d, %d. Undo the "
+                     "move, or give both the same offsets in Edit Layer Attributes."),
+                   name, bounds.x, bounds.y, other, expected.x, expected.y);
+}
+
+static LfRaster *read_view(gconstpointer data, int view, LfRect rect)
+{
+    const LfDocument *document = data;
+    if (document->views[view] == -1)
+        return NULL;
+    rect = lf_rect_move(rect, document->picture.x - document->bounds.x,
+                        document->picture.y - document->bounds.y);
+    g_autoptr(LfRaster) raster = lf_pixels_read(document->views[view], rect);
+    if (lf_format_equal(raster->format, document->source.format))
+        return g_steal_pointer(&raster);
+    return lf_raster_convert(raster, document->source.format);
+}
+
+/* Checks the views against the reference view, and sets up the source. */
+static gboolean connect_views(LfDocument *document, LfGrid grid, GError **error)
+{
+    gint32 image = document->image, reference = document->views[lf_grid_reference(&grid)];
+    if (gimp_drawable_is_indexed(reference))
+        return lf_fail(error, LF_ERROR_INPUT,
+                       _("Indexed colours cannot be used. Choose Image > Mode > RGB first."));
+    LfFormat format = lf_pixels_format(reference);
+    document->bounds = lf_pixels_bounds(reference);
+    for (int view = 0; view < lf_grid_count(&grid); view++) {
+        gint32 layer = document->views[view];
+        if (layer == -1)
+            continue;
+        if (!check_placement(layer, reference, document->bounds, error))
+            return FALSE;
+        if (!lf_has_alpha(format.channels) && gimp_drawable_has_alpha(layer))
+            format.channels++;
+    }
+    LfRect canvas = {0, 0, gimp_image_width(image), gimp_image_height(image)};
+    LfRect picture = document->picture = lf_rect_intersect(document->bounds, canvas);
+    if (lf_rect_is_empty(picture))
+        return lf_fail(error, LF_ERROR_INPUT,
+                       _("The picture lies outside the canvas. Choose Image > Fit Canvas to "
+                         "Layers."));
+    document->source = (LfSource){grid, picture.width, picture.height, format, read_view, document};
+    return lf_limits_check_picture(picture.width, picture.height, error);
+}
+
+LfDocument *lf_document_open(gint32 image, GError **error)
+{
+    g_autoptr(LfDocument) document = g_new0(LfDocument, 1);
+    document->image = image;
+    document->manifest = lf_document_read_manifest(image, error);
+    if (!document->manifest)
+        return NULL;
+    LfGrid grid = document->manifest->grid;
+    document->layers = lf_role_list(image);
+    document->views = find_views(document->layers, &grid);
+    if (document->views[lf_grid_reference(&grid)] == -1) {
+        lf_fail(error, LF_ERROR_INPUT,
+                _("The reference view (row %d, column %d) is gone from the Views group: it was "
+                  "deleted, merged or flattened. Undo that, or pick another reference view with "
+                  "Filters > Light Field > Use Layers as Light Field."),
+                grid.reference_row, grid.reference_column);
+        return NULL;
+    }
+    return connect_views(document, grid, error) ? g_steal_pointer(&document) : NULL;
+}
+
+LfDocument *lf_document_of_drawable(gint32 drawable, GError **error)
+{
+    if (!gimp_item_is_valid(drawable) || gimp_item_is_group(drawable)) {
+        lf_fail(error, LF_ERROR_INPUT,
+                _("This needs a layer with pixels of its own. Click one in the Layers dialog."));
+        return NULL;
+    }
+    g_autoptr(LfDocument) document = g_new0(LfDocument, 1);
+    document->image = gimp_item_get_image(drawable);
+    document->views = g_memdup2(&drawable, sizeof drawable);
+    return connect_views(document, lf_grid_new(1, 1), error) ? g_steal_pointer(&document) : NULL;
+}
+
+void lf_document_free(LfDocument *document)
+{
+    if (!document)
+        return;
+    g_free(document->views);
+    lf_manifest_free(document->manifest);
+    g_clear_pointer(&document->layers, g_array_unref);
+    g_free(document);
+}

@@ -1,0 +1,30 @@
+/* A GIMP image, read as a light field. */
+#pragma once
+
+#include "core/field/manifest.h"
+#include "core/field/source.h"
+
+typedef struct {
+    gint32 image;
+    LfSource source; /* reads from GIMP */
+    LfRect picture;  /* in the image: the part of the views that is on the canvas */
+    LfRect bounds;   /* in the image: every view's layer */
+    gint32 *views;   /* the layers, or -1 where a view is missing */
+    LfManifest *manifest;
+    GArray *layers; /* LfLayer: every layer of the image */
+} LfDocument;
+
+/* Fails, saying how to repair it, unless the image is a usable light field. */
+LfDocument *lf_document_open(gint32 image, GError **error);
+
+/* One drawable of any image, as a 1 x 1 light field without `manifest` or `layers`. */
+LfDocument *lf_document_of_drawable(gint32 drawable, GError **error);
+
+/* Whether the image is marked as a light field, usable or not. */
+gboolean lf_document_is_marked(gint32 image);
+LfManifest *lf_document_read_manifest(gint32 image, GError **error);
+
+/* Marks the image as a light field whose present axes are those of `grid`. */
+void lf_document_mark(gint32 image, const LfGrid *grid, char *const *names);
+void lf_document_free(LfDocument *document);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(LfDocument, lf_document_free)

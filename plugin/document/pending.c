@@ -1,0 +1,131 @@
+#include "plugin/document/pending.h"
+
+#include <libgimp/gimp.h>
+
+#include "core/base/error.h"
+#include "core/base/params.h"
+#include "plugin/document/pixels.h"
+#include "plugin/document/profile.h"
+#include "plugin/document/role.h"
+
+static gboolean is_left_out(const LfDocument *document, gint32 layer, gint32 left_out)
+{
+    LfRoleKind kind = lf_role_get(layer).kind;
+    for (int view = 0; kind == LF_ROLE_VIEW && view < lf_grid_count(&document->source.grid); view++)
+        if (document->views[view] == layer)
+            return TRUE;
+    return layer == left_out || kind == LF_ROLE_VIEWS || kind == LF_ROLE_DEPTH;
+}
+
+/* Hides, in the copy of a group, what is left out of the original. */
+static void prune(const LfDocument *document, gint32 group, gint32 copy, gint32 left_out)
+{
+    if (!gimp_item_is_group(group))
+        return;
+    int count;
+    g_autofree gint32 *children = gimp_item_get_children(group, &count);
+    g_autofree gint32 *copies = gimp_item_get_children(copy, &count);
+    for (int i = 0; i < count; i++)
+        if (is_left_out(document, children[i], left_out))
+            gimp_item_set_visible(copies[i], FALSE);
+        else
+            prune(document, children[i], copies[i], left_out);
+}
+
+/* With the views and the Central view apart, every pixel would seem to be edited. */
+static gboolean check_layers(const LfDocument *document, GError **error)
+{
+    gint32 floating = gimp_image_get_floating_sel(document->image);
+    if (floating != -1) {
+        gint32 target = gimp_image_floating_sel_attached_to(document->image);
+        if (!gimp_item_is_layer(target) || is_left_out(document, target, LF_AUTO))
+            return lf_fail(error, LF_ERROR_INPUT,
+                           _("A floating selection is not part of the picture yet. Choose Layer > "
+                             "Anchor Layer first."));
+    }
+    gint32 central = -1; /* the lowest: those above it are the artist's duplicates */
+    for (guint i = 0; i < document->layers->len; i++)
+        if (g_array_index(document->layers, LfLayer, i).role.kind == LF_ROLE_CENTRAL)
+            central = g_array_index(document->layers, LfLayer, i).layer;
+    if (central == -1 || !gimp_item_get_visible(central))
+        return TRUE;
+    LfRect own = lf_pixels_bounds(central), views = document->bounds;
+    if (own.width != views.width || own.height != views.height ||
+        (own.x == views.x && own.y == views.y))
+        return TRUE;
+    g_autofree char *name = gimp_item_get_name(central);
+    return lf_fail(error, LF_ERROR_INPUT,
+                   _("The layer “%s” is at %d, %d but the views are at %d, %d. Undo the move, or "
+                     "give both the same offsets in Edit Layer Attributes."),
+                   name, own.x, own.y, views.x, views.y);
+}
+
+/* Composites copies in a scratch image. They share their tiles with the originals, and neither
+ * visible channels nor hidden colour components of the artist's image can get into the result. */
+LfImage *lf_pending_visible(const LfDocument *document, gint32 left_out, GError **error)
+{
+    if (!check_layers(document, error))
+        return NULL;
+    gint32 image = document->image;
+    LfFormat format = document->source.format;
+    gint32 scratch = lf_pixels_new_image(gimp_image_width(image), gimp_image_height(image), format);
+    gimp_image_undo_disable(scratch);
+    g_autoptr(GBytes) profile = lf_profile_get(image, format);
+    lf_profile_set(scratch, profile);
+    int count;
+    g_autofree gint32 *layers = gimp_image_get_layers(image, &count);
+    for (int i = count - 1; i >= 0; i--) {
+        if (!gimp_item_get_visible(layers[i]) || is_left_out(document, layers[i], left_out))
+            continue;
+        gint32 copy = gimp_layer_new_from_drawable(layers[i], scratch);
+        gimp_image_insert_layer(scratch, copy, 0, 0);
+        prune(document, layers[i], copy, left_out);
+    }
+    gint32 composite = gimp_layer_new_from_visible(scratch, scratch, "");
+    gimp_image_insert_layer(scratch, composite, 0, 0);
+    LfImage *visible =
+        lf_pixels_read_placed(composite, document->picture, lf_colours(format.channels) + 1);
+    gimp_image_delete(scratch);
+    return visible;
+}
+
+gboolean lf_pending_selection(const LfDocument *document, LfImage **selection, GError **error)
+{
+    /* GIMP gives the channel this name in every language. */
+    if (gimp_image_get_channel_by_name(document->image, "Qmask") != -1)
+        return lf_fail(error, LF_ERROR_INPUT,
+                       _("Quick Mask is on. Choose Select > Toggle Quick Mask to turn it into a "
+                         "selection first."));
+    *selection = lf_pixels_read_selection(document->image, document->picture);
+    return TRUE;
+}
+
+LfEdit *lf_pending_edit(const LfDocument *document, gint32 left_out, GError **error)
+{
+    g_autoptr(LfImage) selection = NULL;
+    if (!lf_pending_selection(document, &selection, error))
+        return NULL;
+    g_autoptr(LfImage) visible = lf_pending_visible(document, left_out, error);
+    if (!visible)
+        return NULL;
+    const LfSource *source = &document->source;
+    g_autoptr(LfRaster) reference =
+        lf_source_read(source, lf_grid_reference(&source->grid), lf_source_rect(source));
+    return lf_edit_new(lf_raster_to_image(reference, LF_PERCEPTUAL), visible, selection, error);
+}
+
+gboolean lf_pending_strokes(const LfDocument *document, gint32 layer, LfImage **strokes,
+                            GError **error)
+{
+    g_clear_pointer(strokes, lf_image_free);
+    if (layer == LF_AUTO)
+        layer = lf_role_find(document->layers, LF_ROLE_DEPTH);
+    else if (!gimp_item_is_valid(layer) || !gimp_item_is_layer(layer) ||
+             gimp_item_get_image(layer) != document->image)
+        return lf_fail(error, LF_ERROR_OPTION,
+                       _("The option “depth-layers” is %d, which is not a layer of this image."),
+                       layer);
+    if (layer != -1)
+        *strokes = lf_pixels_read_placed(layer, document->picture, 2);
+    return TRUE;
+}

@@ -1,0 +1,34 @@
+/* What each layer is to the light field. It is kept in a parasite on the layer, so renaming and
+ * reordering are harmless. */
+#pragma once
+
+#include <glib.h>
+
+typedef enum {
+    LF_ROLE_NONE,
+    LF_ROLE_VIEWS,   /* the group */
+    LF_ROLE_VIEW,    /* with a row and a column */
+    LF_ROLE_CENTRAL, /* the working copy of the reference view */
+    LF_ROLE_DEPTH,   /* the painted depth layers */
+    LF_ROLE_AXES     /* the path of axes.h */
+} LfRoleKind;
+
+typedef struct {
+    LfRoleKind kind;
+    int row, column;
+} LfRole;
+
+LfRole lf_role_get(gint32 item);
+void lf_role_set(gint32 item, LfRole role);
+
+typedef struct {
+    gint32 layer;
+    LfRole role;
+    gboolean in_views; /* it is inside a Views group */
+} LfLayer;
+
+/* Every layer of the image, groups and their contents too, from the top down. LfLayer elements. */
+GArray *lf_role_list(gint32 image);
+
+/* The topmost layer of this kind, or -1. */
+gint32 lf_role_find(const GArray *layers, LfRoleKind kind);

@@ -1,0 +1,9 @@
+#include "plugin/home.h"
+
+#include <libgimp/gimp.h>
+
+char *lf_home_path(const char *name)
+{
+    g_autofree char *folder = g_path_get_dirname(gimp_get_progname());
+    return g_build_filename(folder, name, NULL);
+}

@@ -1,0 +1,1 @@
+/* Every procedure: LF_PROCEDURE(x) stands for lf_procedure_x, defined in this folder. */
