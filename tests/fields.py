@@ -1,0 +1,63 @@
+"""Light fields as arrays [row, column, y, x, channel], and their way into and out of GIMP."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+
+def psnr(a, b, peak=255):
+    return -10 * np.log10(np.mean(((a.astype(float) - b) / peak) ** 2) + 1e-15)
+
+
+def read_picture(path):
+    """8-bit, always with a channel axis."""
+    return np.atleast_3d(np.asarray(Image.open(path)))
+
+
+def write_picture(path, pixels):
+    Image.fromarray(pixels[..., 0] if pixels.shape[-1] == 1 else pixels).save(path, compress_level=1)
+
+
+def read_views(folder):
+    """The view_RR_CC.png files of a folder; a missing view is black."""
+    files = {tuple(map(int, path.stem.split("_")[1:])): path for path in Path(folder).glob("view_*.png")}
+    first = read_picture(next(iter(files.values())))
+    views = np.zeros((*(np.max(list(files), axis=0) + 1), *first.shape), first.dtype)
+    for place, path in files.items():
+        views[place] = read_picture(path)
+    return views
+
+
+def open_views(gimp, views, options=""):
+    with tempfile.TemporaryDirectory() as folder:
+        for row, column in np.ndindex(views.shape[:2]):
+            write_picture(f"{folder}/view_{row:02d}_{column:02d}.png", views[row, column])
+        return gimp.lf("open", folder, options)
+
+
+def export_views(gimp, image):
+    """The views as 8 bits."""
+    with tempfile.TemporaryDirectory() as folder:
+        gimp.lf("export", image, folder, "layout=folder names=grid format=png")
+        return read_views(folder)
+
+
+def add_layer(gimp, image, pixels, mask=None):
+    """Puts 8-bit pixels on top of the image, as a layer that is clear outside `mask`."""
+    if mask is not None:
+        pixels = np.dstack([pixels, np.uint8(mask * 255)])
+    with tempfile.TemporaryDirectory() as folder:
+        write_picture(f"{folder}/layer.png", pixels)
+        layer = gimp.file_load_layer(1, image, f"{folder}/layer.png")
+    gimp.image_insert_layer(image, layer, 0, 0)
+    return layer
+
+
+def layer_pixels(gimp, layer):
+    """A layer as 8 bits, through GIMP's own exporter."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = f"{folder}/layer.png"
+        gimp.call("file-png-save", 1, gimp.item_get_image(layer), layer, path, path, 0, 1, 0, 0, 0, 0, 0)
+        return read_picture(path)
