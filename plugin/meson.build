@@ -9,6 +9,7 @@ plugin_sources = files(
   'document/role.c',
   'document/writer.c',
   'home.c',
+  'interactive.c',
   'main.c',
   'procedure.c',
 )

@@ -1,0 +1,13 @@
+/* The steps of a call that involve the artist. In a script they pass without a dialog. Cancel is
+ * LF_ERROR_CANCELLED. */
+#pragma once
+
+#include "plugin/call.h"
+
+/* Runs the task. From the menu, a dialog offers the options and shows the outcome before it is
+ * accepted, and `call->options` receives the artist's choices. */
+LfOutcome *lf_call_preview(LfCall *call, const LfTask *task, GError **error);
+
+/* From the menu, offers the options in a dialog without a preview. `explanation`, translated or
+ * NULL, stands above them. */
+gboolean lf_call_ask(LfCall *call, const char *explanation, GError **error);
