@@ -3,11 +3,19 @@
 #pragma once
 
 #include "plugin/call.h"
+#include "ui/extra.h"
 
 /* Runs the task. From the menu, a dialog offers the options and shows the outcome before it is
  * accepted, and `call->options` receives the artist's choices. */
 LfOutcome *lf_call_preview(LfCall *call, const LfTask *task, GError **error);
 
+/* The same, with a widget of the procedure's own in the dialog. */
+LfOutcome *lf_call_preview_with(LfCall *call, const LfTask *task, const LfExtra *extra,
+                                GError **error);
+
 /* From the menu, offers the options in a dialog without a preview. `explanation`, translated or
  * NULL, stands above them. */
 gboolean lf_call_ask(LfCall *call, const char *explanation, GError **error);
+
+/* An empty dialog with the procedure's title; see lf_dialog_new. */
+GtkWidget *lf_call_new_dialog(const LfCall *call, const char *accept);

@@ -10,6 +10,7 @@ plugin_sources = files(
   'document/writer.c',
   'home.c',
   'interactive.c',
+  'items.c',
   'main.c',
   'procedure.c',
 )

@@ -1,0 +1,45 @@
+/* The widgets of one option: a row of a form. */
+#pragma once
+
+#include <libgimp/gimp.h>
+#include <libgimp/gimpui.h>
+
+#include "core/base/params.h"
+
+/* An image or a layer to choose from. */
+typedef struct {
+    int id;
+    char *name;
+} LfItem;
+
+/* What plugin/ has listed for the choosers. Each is NULL or has LfItem elements. */
+typedef struct {
+    GArray *images, *layers;
+} LfItems;
+
+/* Called when the artist has changed an option, which is already in the options struct. */
+typedef void (*LfChanged)(const LfParam *param, gpointer data);
+
+typedef struct {
+    const LfParam *param;
+    gpointer options;
+    LfChanged changed;
+    gpointer data;
+    GtkWidget *label; /* NULL for a check box */
+    GtkWidget *box;   /* all that stands beside the label */
+    GtkWidget *input;
+    GtkAdjustment *number; /* the spin button's */
+    GtkAdjustment *slider; /* NULL where the range is too wide for one */
+    GtkWidget *automatic;  /* the Auto check box, if a number takes "auto" */
+    gboolean updating;
+} LfControl;
+
+/* Makes the widgets of a control whose first four fields are set. `items` may be NULL. */
+void lf_control_build(LfControl *control, const LfItems *items);
+
+/* Shows the option's present value, without calling `changed`. */
+void lf_control_update(LfControl *control);
+
+/* For a number: shows a value without setting the option, or narrows the slider. */
+void lf_control_show_number(LfControl *control, double value);
+void lf_control_set_range(LfControl *control, double low, double high);

@@ -1,0 +1,30 @@
+/* The widgets of an LfParam table, bound to an options struct.
+ *
+ * Options flagged LF_PARAM_ADVANCED go under an expander, and one named "seed" gets a Try Again
+ * button. The form's own mnemonics are V (Advanced) and Y (Try Again); the dialog's are R, C and O.
+ */
+#pragma once
+
+#include "ui/control.h"
+
+typedef struct LfForm LfForm;
+
+/* `options` must outlive the form, which is freed with its widget. `items` and `changed` may be
+ * NULL. After a reset, `changed` is called once, with NULL for the option. */
+LfForm *lf_form_new(const LfParam *params, gpointer options, const LfItems *items,
+                    LfChanged changed, gpointer data);
+GtkWidget *lf_form_widget(const LfForm *form);
+
+/* Shows options that were changed by other means, without calling `changed`. */
+void lf_form_update(LfForm *form);
+void lf_form_reset(LfForm *form);
+
+/* Each of these names an option that has a widget. */
+void lf_form_set_sensitive(LfForm *form, const char *key, gboolean sensitive);
+void lf_form_set_visible(LfForm *form, const char *key, gboolean visible);
+
+/* Narrows a number's slider; the whole range can still be typed. */
+void lf_form_set_range(LfForm *form, const char *key, double low, double high);
+
+/* If the number is on "auto", shows what that has come to. */
+void lf_form_show_automatic(LfForm *form, const char *key, double value);
