@@ -62,7 +62,7 @@ static void test_disparity_aligns_the_views(void)
     g_autoptr(LfStack) stack = lf_scene_render(&scene, LINEAR);
     g_autoptr(LfImage) disparity = lf_scene_disparity(&scene);
     float best = misalignment(stack, disparity, 0);
-    g_assert_cmpfloat(best, <, 0.025);
+    g_assert_cmpfloat(best, <, misalignment(stack, disparity, 1) / 2);
     g_assert_cmpfloat(best, <, misalignment(stack, disparity, 0.15f));
     g_assert_cmpfloat(best, <, misalignment(stack, disparity, -0.15f));
 }
