@@ -1,4 +1,9 @@
 core_sources += files(
+  'disparity.c',
   'homography.c',
+  'matching.c',
+  'semiglobal.c',
+  'survey.c',
+  'sweep.c',
   'warp.c',
 )

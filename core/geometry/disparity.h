@@ -1,0 +1,44 @@
+/* The disparity of the reference view, in pixels per view step, as core/field/grid.h defines it.
+ *
+ * It works on whatever region and views the field holds, in perceptual values. Alpha is ignored.
+ */
+#pragma once
+
+#include "core/base/mask.h"
+#include "core/field/field.h"
+
+/* How far the search goes each way when it finds the range itself. */
+#define LF_MAX_DISPARITY 9.f
+
+typedef struct {
+    float min, max;
+} LfDisparityRange;
+
+/* All zeros gives the defaults. Pictures and masks have the size of the field's region. */
+typedef struct {
+    LfDisparityRange range;   /* min == max: find it */
+    gboolean quick;           /* fewer views and passes; edges are good to a pixel or two */
+    const LfMask *wanted;     /* optional: only these pixels are needed; others may get 0 and 0 */
+    const LfImage *reference; /* optional: match against this instead of the reference view */
+    LfMask *const *excluded;  /* optional, for each view, or NULL: pixels not to be matched */
+} LfDisparityRequest;
+
+typedef struct {
+    LfImage *disparity;     /* always finite; without evidence it continues the surroundings */
+    LfImage *confidence;    /* 0..1; 0 without texture, or where no view sees the point */
+    LfDisparityRange range; /* what was searched */
+} LfDisparity;
+
+/* Flags the views that an estimate would use, as `wanted` for lf_field_load. Free with g_free. */
+gboolean *lf_disparity_views(const LfGrid *grid, gboolean quick);
+
+/* The disparities that occur, small objects included, with a margin. It reads only the eight views
+ * nearest to the reference. Without texture it is a narrow range around 0; min is below max. */
+LfDisparityRange lf_disparity_range(const LfField *field);
+
+/* `request` may be NULL. A field of one view gives 0 with confidence 0. Fails only if cancelled or
+ * out of memory. */
+LfDisparity *lf_disparity_estimate(const LfField *field, const LfDisparityRequest *request,
+                                   const LfProgress *progress, GError **error);
+void lf_disparity_free(LfDisparity *disparity);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(LfDisparity, lf_disparity_free)
