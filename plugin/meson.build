@@ -13,6 +13,8 @@ plugin_sources = files(
   'items.c',
   'main.c',
   'procedure.c',
+  'procedures/export.c',
+  'procedures/open.c',
 )
 
 executable('light-field', plugin_sources,

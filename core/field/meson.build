@@ -3,6 +3,7 @@ core_sources += files(
   'grid.c',
   'manifest.c',
   'patch.c',
+  'placement.c',
   'stack.c',
   'task.c',
 )

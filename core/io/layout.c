@@ -1,0 +1,13 @@
+#include "core/io/layout.h"
+
+#include "core/base/error.h"
+
+const LfChoice lf_layout_choices[] = {
+    {"auto", N_("Automatic")},
+    {"folder", N_("Folder of views")},
+    {"mosaic", N_("Mosaic of views")},
+    {"lenslet", N_("Interleaved lenslets")},
+    {"quilt", N_("Looking Glass quilt")},
+    {"pages", N_("Multi-page TIFF")},
+    {0},
+};

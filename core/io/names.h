@@ -1,0 +1,23 @@
+/* Finding a grid of views in a list of names, of files or of layers. */
+#pragma once
+
+#include <glib.h>
+
+typedef struct {
+    int rows, columns;
+    int *items; /* for each view in row order: the index of its name, or -1 if it is missing */
+} LfNaming;
+
+/* `names` is UTF-8 and ends with NULL. Names that do not fit in are left out.
+ *
+ * `chosen` is the index of a name that must be among the views, or LF_AUTO; without it, two light
+ * fields in one list are an error. `rows` and `columns` are what the user has said, or LF_AUTO. If
+ * no two names form a series, the error is LF_ERROR_FILE; if a fact is missing, LF_ERROR_INPUT. */
+LfNaming *lf_names_arrange(const char *const *names, int chosen, int rows, int columns,
+                           GError **error);
+void lf_naming_free(LfNaming *naming);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(LfNaming, lf_naming_free)
+
+/* Fills in `rows` and `columns`, where LF_AUTO, for a run of `count` views: a square unless one of
+ * them is given. The grid may have room to spare, but less than a row. */
+gboolean lf_names_shape(gint64 count, int *rows, int *columns, GError **error);
