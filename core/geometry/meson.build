@@ -1,7 +1,10 @@
 core_sources += files(
   'disparity.c',
   'homography.c',
+  'layers.c',
   'matching.c',
+  'orientation.c',
+  'quantise.c',
   'semiglobal.c',
   'survey.c',
   'sweep.c',

@@ -1,0 +1,17 @@
+/* Depth layers from the artist's strokes. Lighter is nearer. */
+#pragma once
+
+#include "core/base/image.h"
+
+enum { LF_MAX_LAYERS = 8 };
+
+/* One channel: the grey of each pixel's layer, or NULL if nothing is painted. `strokes` is grey and
+ * alpha; `guide`, of the same size, is the picture whose edges unpainted pixels follow. Clear means
+ * "not said", so strokes of one grey give one layer that covers everything. */
+LfImage *lf_layers_spread(const LfImage *strokes, const LfImage *guide);
+
+/* The distinct values of `layers`, or of a part of it, from far to near. Returns their number. */
+int lf_layers_list(const LfImage *layers, float values[LF_MAX_LAYERS]);
+
+/* Grey and alpha, to paint on: `disparity` cut into at most `count` layers. */
+LfImage *lf_layers_from_disparity(const LfImage *disparity, int count);

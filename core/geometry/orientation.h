@@ -1,0 +1,8 @@
+/* Telling from the pictures how the files of a grid were ordered. */
+#pragma once
+
+#include "core/field/source.h"
+
+/* Ignores the steps of the source's grid, and reads a few views only. What the pictures do not show
+ * clearly is left at the convention, as it is when the work is cancelled. */
+LfOrientation lf_orientation_detect(const LfSource *source, const LfProgress *progress);
