@@ -13,6 +13,7 @@ plugin_sources = files(
   'items.c',
   'main.c',
   'procedure.c',
+  'procedures/refocus.c',
   'procedures/export.c',
   'procedures/open.c',
 )

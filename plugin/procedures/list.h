@@ -1,3 +1,4 @@
 /* Every procedure: LF_PROCEDURE(x) stands for lf_procedure_x, defined in this folder. */
 LF_PROCEDURE(open)
 LF_PROCEDURE(export)
+LF_PROCEDURE(refocus)

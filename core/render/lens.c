@@ -1,0 +1,109 @@
+#include "core/render/lens.h"
+
+/* Of a ring aperture's radius, as in a mirror lens. */
+#define RING_HOLE 0.6f
+/* Of the way to the rim, where lenslet cameras have their worst views. */
+#define WIGGLE_RADIUS 0.75
+
+enum { CELL_SAMPLES = 8 }; /* each way */
+
+/* The corners of the rectangle around all offsets. */
+static void find_extent(const LfField *field, LfOffset *low, LfOffset *high)
+{
+    *low = *high = (LfOffset){0, 0};
+    for (int index = 0; index < field->count; index++) {
+        LfOffset offset = field->views[index].offset;
+        *low = (LfOffset){MIN(low->u, offset.u), MIN(low->v, offset.v)};
+        *high = (LfOffset){MAX(high->u, offset.u), MAX(high->v, offset.v)};
+    }
+}
+
+/* A grid's step, or nothing if there is no second view that way. */
+static LfOffset used_step(LfOffset step, int views)
+{
+    return views > 1 ? step : (LfOffset){0, 0};
+}
+
+LfLens lf_lens_aim(const LfRays *rays, const LfShot *shot)
+{
+    const LfField *field = rays->field;
+    LfOffset low, high;
+    find_extent(field, &low, &high);
+    LfOffset across = used_step(field->grid.column_step, field->grid.columns);
+    LfOffset down = used_step(field->grid.row_step, field->grid.rows);
+    int width = field->rect.width, height = field->rect.height;
+    LfLens lens = {
+        .rays = rays,
+        .width = width,
+        .height = height,
+        .channels = field->channels,
+        .focus = (float)lf_shot_focus_at(shot, 1.0 / width - 1, 1.0 / height - 1),
+        .slope_x = (float)(2 * shot->tilt_x / width),
+        .slope_y = (float)(2 * shot->tilt_y / height),
+        .viewpoint = {(float)shot->view_x * (shot->view_x < 0 ? -low.u : high.u),
+                      (float)shot->view_y * (shot->view_y < 0 ? -low.v : high.v)},
+        .cell = {MAX(fabsf(across.u), fabsf(down.u)), MAX(fabsf(across.v), fabsf(down.v))},
+        .shape = shot->shape,
+        .equalize = shot->equalize,
+    };
+    double room = 1 - MAX(lens.viewpoint.u != 0 ? fabs(shot->view_x) : 0,
+                          lens.viewpoint.v != 0 ? fabs(shot->view_y) : 0);
+    float widest = lf_grid_reach(&field->grid) + lf_lens_spacing(&lens) / 2;
+    lens.radius = shot->all_in_focus ? 0 : widest * (float)MIN(shot->aperture, room);
+    return lens;
+}
+
+/* `x` and `y` are in radii of the aperture. */
+static gboolean is_open(LfApertureShape shape, float x, float y)
+{
+    const float root_three = 1.7320508f;
+    float squared = x * x + y * y;
+    switch (shape) {
+    case LF_CIRCLE:
+        return squared <= 1;
+    case LF_HEXAGON:
+        return 2 * fabsf(y) <= root_three && root_three * fabsf(x) + fabsf(y) <= root_three;
+    case LF_RING:
+        return squared <= 1 && squared >= RING_HOLE * RING_HOLE;
+    default:
+        return fabsf(x) <= 1 && fabsf(y) <= 1;
+    }
+}
+
+float lf_lens_coverage(const LfLens *lens, int view)
+{
+    LfOffset offset = lens->rays->field->views[view].offset;
+    int open = 0;
+    for (int j = 0; j < CELL_SAMPLES; j++)
+        for (int i = 0; i < CELL_SAMPLES; i++) {
+            float u = offset.u + lens->cell.u * (((float)i + 0.5f) / CELL_SAMPLES - 0.5f);
+            float v = offset.v + lens->cell.v * (((float)j + 0.5f) / CELL_SAMPLES - 0.5f);
+            open += is_open(lens->shape, (u - lens->viewpoint.u) / lens->radius,
+                            (v - lens->viewpoint.v) / lens->radius);
+        }
+    return (float)open / (CELL_SAMPLES * CELL_SAMPLES);
+}
+
+float lf_lens_gain(const LfLens *lens, int view, int channel)
+{
+    return lens->equalize ? 1 / lens->rays->views[view].gains[channel] : 1;
+}
+
+void lf_lens_place(const LfLens *lens, float *column, float *row)
+{
+    const LfGrid *grid = &lens->rays->field->grid;
+    LfOffset across = grid->column_step, down = grid->row_step, at = lens->viewpoint;
+    float area = across.u * down.v - across.v * down.u;
+    float right = area != 0 ? (at.u * down.v - at.v * down.u) / area : 0;
+    float below = area != 0 ? (across.u * at.v - across.v * at.u) / area : 0;
+    *column = lf_clamp((float)grid->reference_column + right, 0, (float)grid->columns - 1);
+    *row = lf_clamp((float)grid->reference_row + below, 0, (float)grid->rows - 1);
+}
+
+LfShot lf_shot_wiggled(LfShot shot, double phase)
+{
+    shot.view_x = WIGGLE_RADIUS * cos(2 * G_PI * phase);
+    shot.view_y = WIGGLE_RADIUS * sin(2 * G_PI * phase);
+    shot.aperture = MIN(shot.aperture, 1 - WIGGLE_RADIUS);
+    return shot;
+}

@@ -1,0 +1,147 @@
+/* Synthetic-aperture photography: the views within the aperture are lined up on the focal plane and
+ * averaged in linear light. Dim views count for less, since they are noisier.
+ *
+ * An aperture only a view or two wide is too coarse for that. It is made from the pinhole picture
+ * instead, as one view that stands for the whole opening.
+ */
+#include "core/render/photograph.h"
+
+#include "core/render/film.h"
+#include "core/render/pinhole.h"
+#include "core/render/shift.h"
+
+/* In view spacings: the radius from which the views are summed. */
+#define WIDE_RADIUS 1.25f
+/* A view's edge, repeated, counts this much: enough only where no view reaches. */
+#define OUTSIDE_WEIGHT 1e-4f
+/* The linear value up to which tone mapping changes nothing. */
+#define KNEE 0.4f
+
+enum { BAND = 8 }; /* rows whose sums stay in the cache while every view is added */
+
+/* One thread's rows. */
+enum { WEIGHTS = LF_MAX_CHANNELS, DISPARITY, SCRATCH, ROWS = SCRATCH + 2 };
+
+static LfImage *new_rows(const LfLens *lens)
+{
+    return lf_image_new(lens->width + LF_SHIFT_PADDING, 1, ROWS);
+}
+
+LF_VECTORISED static void fill_weights(const LfShift *shift, float weight, float *restrict weights)
+{
+    for (int x = 0, start = shift->start, end = shift->end, width = shift->width; x < width; x++)
+        weights[x] = x >= start && x < end ? weight : weight * OUTSIDE_WEIGHT;
+}
+
+static void add_view_row(LfFilm *film, const LfLens *lens, int index, float weight, int y,
+                         const LfImage *rows)
+{
+    const LfView *view = &lens->rays->field->views[index];
+    LfShift shift = lf_shift_new(lens, view->offset, y);
+    float *scratch = lf_image_plane(rows, SCRATCH);
+    LfFilmRow row = {.y = y,
+                     .weights = lf_image_plane(rows, WEIGHTS),
+                     .disparity = lf_image_plane(rows, DISPARITY)};
+    for (int c = 0; c < lens->channels; c++) {
+        lf_shift_row(&shift, view->image, c, scratch, lf_image_plane(rows, c));
+        row.channels[c] = lf_image_plane(rows, c);
+        row.gains[c] = lf_lens_gain(lens, index, c);
+    }
+    fill_weights(&shift, weight, lf_image_plane(rows, WEIGHTS));
+    if (lf_film_is_layered(film))
+        lf_shift_row_nearest(&shift, lens->rays->views[index].disparity,
+                             lf_image_plane(rows, DISPARITY));
+    lf_film_add(film, lens, &row, scratch);
+}
+
+static LfImage *sum_views(const LfLens *lens, const float *weights, const LfProgress *progress)
+{
+    g_autoptr(LfFilm) film = lf_film_new(lens, lens->cell);
+#pragma omp parallel
+    {
+        g_autoptr(LfImage) rows = new_rows(lens);
+#pragma omp for schedule(dynamic)
+        for (int top = 0; top < lens->height; top += BAND) {
+            if (!lf_progress_step(progress, (double)top / lens->height, NULL))
+                continue;
+            for (int view = 0; view < lens->rays->field->count; view++)
+                for (int y = top; y < MIN(top + BAND, lens->height) && weights[view] > 0; y++)
+                    add_view_row(film, lens, view, weights[view], y, rows);
+        }
+    }
+    return lf_film_resolve(film);
+}
+
+/* The weight of each view; NULL if the aperture is narrow, or holds no view. */
+static float *weigh_views(const LfLens *lens)
+{
+    const LfField *field = lens->rays->field;
+    if (lens->radius <= WIDE_RADIUS * lf_lens_spacing(lens))
+        return NULL;
+    g_autofree float *weights = g_new0(float, field->count);
+    float total = 0;
+    for (int view = 0; view < field->count; view++)
+        if (field->views[view].image)
+            total += weights[view] =
+                lf_lens_coverage(lens, view) * (lens->equalize ? field->views[view].gain : 1);
+    return total > 0 ? g_steal_pointer(&weights) : NULL;
+}
+
+static LfImage *widen_pinhole(const LfLens *lens)
+{
+    g_autoptr(LfImage) disparity = lf_pinhole_disparity(lens);
+    g_autoptr(LfImage) picture = lf_pinhole_picture(lens, disparity);
+    if (lens->radius == 0)
+        return g_steal_pointer(&picture);
+    /* The tent that blurs as much as a box as wide as the aperture. */
+    float scale = (float)G_SQRT2 * lens->radius / lf_lens_spacing(lens);
+    g_autoptr(LfFilm) film =
+        lf_film_new(lens, (LfOffset){lens->cell.u * scale, lens->cell.v * scale});
+#pragma omp parallel
+    {
+        g_autoptr(LfImage) rows = new_rows(lens);
+        lf_image_fill(rows, 1);
+#pragma omp for
+        for (int y = 0; y < lens->height; y++) {
+            LfFilmRow row = {.y = y,
+                             .gains = {1, 1, 1, 1},
+                             .weights = lf_image_plane(rows, WEIGHTS),
+                             .disparity = lf_image_row(disparity, 0, y)};
+            for (int c = 0; c < lens->channels; c++)
+                row.channels[c] = lf_image_row(picture, c, y);
+            lf_film_add(film, lens, &row, lf_image_plane(rows, SCRATCH));
+        }
+    }
+    return lf_film_resolve(film);
+}
+
+LF_VECTORISED void lf_develop(LfImage *image, const LfShot *shot)
+{
+    int colours = lf_colours(image->channels);
+    size_t count = lf_image_pixels(image);
+    float gain = (float)exp2(shot->exposure);
+    float *alpha = lf_has_alpha(image->channels) ? lf_image_plane(image, colours) : NULL;
+    for (int c = 0; c < colours; c++) {
+        float *restrict plane = lf_image_plane(image, c);
+        for (size_t i = 0; i < count; i++)
+            plane[i] *= alpha ? gain / MAX(alpha[i], 1e-6f) : gain;
+        /* A shoulder with slope 1 at the knee that nears white and never reaches it. */
+        for (size_t i = 0, mapped = shot->tone_map ? count : 0; i < mapped; i++) {
+            float above = MAX(plane[i] - KNEE, 0.f);
+            plane[i] = MIN(plane[i], KNEE) + above / (1 + above / (1 - KNEE));
+        }
+    }
+    for (size_t i = 0; alpha && i < count; i++)
+        alpha[i] = lf_clamp(alpha[i], 0, 1);
+}
+
+LfImage *lf_photograph(const LfRays *rays, const LfShot *shot, const LfProgress *progress,
+                       GError **error)
+{
+    LfLens lens = lf_lens_aim(rays, shot);
+    g_autofree float *weights = weigh_views(&lens);
+    g_autoptr(LfImage) picture =
+        weights ? sum_views(&lens, weights, progress) : widen_pinhole(&lens);
+    lf_develop(picture, shot);
+    return lf_progress_step(progress, 1, error) ? g_steal_pointer(&picture) : NULL;
+}

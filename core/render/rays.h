@@ -1,0 +1,45 @@
+/* A light field made ready for rendering. It never changes, so threads may share it. */
+#pragma once
+
+#include "core/geometry/disparity.h"
+#include "core/render/reduce.h"
+
+typedef struct {
+    float gains[LF_MAX_CHANNELS]; /* each channel's mean over that of the reference view */
+    LfImage *disparity;           /* as this view sees it */
+} LfRayView;
+
+typedef struct LfRays LfRays;
+struct LfRays {
+    LfField *field;   /* linear light, premultiplied by alpha */
+    LfRayView *views; /* for each view of `field` that has an image */
+    LfDisparityRange range;
+    int width, height; /* of the source's picture */
+    int shrink;        /* the side of a pixel of `field`, in pixels of the source */
+    gboolean complete; /* it has every view and every pixel of the source */
+    LfRays *draft;     /* the same at half the size, or NULL */
+};
+
+/* Every view at full size, without a draft. */
+LfRays *lf_rays_load(const LfSource *source, const LfProgress *progress, GError **error);
+
+/* For a viewer: with a draft, and reduced if the light field is very large. */
+LfRays *lf_rays_load_preview(const LfSource *source, const LfProgress *progress, GError **error);
+
+/* The reference view alone, to show while the rest loads. */
+LfRays *lf_rays_load_reference(const LfSource *source, GError **error);
+
+/* The median disparity within `rect` of the source's picture. */
+float lf_rays_disparity_in(const LfRays *rays, LfRect rect);
+
+/* The disparity of the middle of the picture: where a camera would focus by itself. */
+float lf_rays_subject(const LfRays *rays);
+
+LfRays *lf_rays_ref(LfRays *rays);
+void lf_rays_unref(LfRays *rays);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(LfRays, lf_rays_unref)
+
+static inline const LfImage *lf_rays_disparity(const LfRays *rays)
+{
+    return rays->views[rays->field->reference].disparity;
+}

@@ -1,0 +1,79 @@
+#include "core/render/reduce.h"
+
+#include "core/numeric/filter.h"
+
+/* Views are dropped only while this many remain along the grid's longer side. */
+enum { FEWEST_VIEWS = 7 };
+
+LfGrid lf_grid_scaled(LfGrid grid, float factor)
+{
+    grid.column_step = (LfOffset){grid.column_step.u * factor, grid.column_step.v * factor};
+    grid.row_step = (LfOffset){grid.row_step.u * factor, grid.row_step.v * factor};
+    return grid;
+}
+
+static LfGrid thinned(LfGrid grid, int stride)
+{
+    grid.rows = grid.reference_row / stride + 1 + (grid.rows - 1 - grid.reference_row) / stride;
+    grid.columns =
+        grid.reference_column / stride + 1 + (grid.columns - 1 - grid.reference_column) / stride;
+    grid.reference_row /= stride;
+    grid.reference_column /= stride;
+    return lf_grid_scaled(grid, (float)stride);
+}
+
+static LfRaster *read_reduced(gconstpointer data, int view, LfRect rect)
+{
+    const LfReduced *reduced = data;
+    const LfGrid *whole = &reduced->base->grid;
+    int stride = reduced->stride, shrink = reduced->shrink;
+    int columns = thinned(*whole, stride).columns;
+    int row = view / columns * stride + whole->reference_row % stride;
+    int column = view % columns * stride + whole->reference_column % stride;
+    LfRect large = {rect.x * shrink, rect.y * shrink, rect.width * shrink, rect.height * shrink};
+    g_autoptr(LfRaster) raster =
+        lf_source_read(reduced->base, row * whole->columns + column,
+                       lf_rect_intersect(large, lf_source_rect(reduced->base)));
+    if (!raster || shrink == 1)
+        return g_steal_pointer(&raster);
+    g_autoptr(LfImage) image = lf_raster_to_image(raster, LF_LINEAR);
+    for (; shrink > 1; shrink /= 2) {
+        g_autoptr(LfImage) larger = image;
+        image = lf_image_halve(larger);
+    }
+    return lf_raster_from_image(image, LF_LINEAR, (LfFormat){LF_FLOAT, image->channels, LF_LINEAR});
+}
+
+LfSource lf_reduced_source(const LfReduced *reduced)
+{
+    const LfSource *base = reduced->base;
+    int shrink = reduced->shrink;
+    return (LfSource){lf_grid_scaled(thinned(base->grid, reduced->stride), 1 / (float)shrink),
+                      (base->width + shrink - 1) / shrink,
+                      (base->height + shrink - 1) / shrink,
+                      shrink == 1 ? base->format
+                                  : (LfFormat){LF_FLOAT, base->format.channels, LF_LINEAR},
+                      read_reduced,
+                      reduced};
+}
+
+LfReduced lf_reduced_to(const LfSource *source, double pixels)
+{
+    LfReduced reduced = {source, 1, 1};
+    for (;;) {
+        LfSource now = lf_reduced_source(&reduced);
+        size_t area = lf_rect_area(lf_source_rect(&now));
+        if ((double)area * lf_grid_count(&now.grid) <= pixels || area == 1)
+            return reduced;
+        LfGrid fewer = thinned(source->grid, reduced.stride + 1);
+        if (MAX(fewer.rows, fewer.columns) >= FEWEST_VIEWS)
+            reduced.stride++;
+        else
+            reduced.shrink *= 2;
+    }
+}
+
+LfReduced lf_reduced_to_reference(const LfSource *source)
+{
+    return (LfReduced){source, MAX(source->grid.rows, source->grid.columns), 1};
+}

@@ -1,0 +1,117 @@
+#include "core/render/refocus.h"
+
+#include "core/base/error.h"
+#include "core/base/limits.h"
+#include "core/render/lens.h"
+#include "core/render/photograph.h"
+
+#define SHOT(field) offsetof(LfRefocusOptions, shot.field)
+
+enum {
+    STACK_FRAMES = 9,
+    ANIMATION_FRAMES = 24,
+    GIF_TICK = 10, /* milliseconds */
+    SHORTEST_FRAME = 20
+};
+
+static const LfChoice shapes[] = {{"square", N_("Square")},
+                                  {"circle", N_("Circle")},
+                                  {"hexagon", N_("Hexagon")},
+                                  {"ring", N_("Ring")},
+                                  {0}};
+
+static const LfChoice outputs[] = {{"image", N_("Photograph")},
+                                   {"focal-stack", N_("Focal stack, as layers")},
+                                   {"animation", N_("Wiggle animation, as layers")},
+                                   {0}};
+
+const LfParam lf_refocus_params[] = {
+    {"disparity", LF_PARAM_NUMBER, SHOT(focus), "auto", N_("_Focus"),
+     N_("The depth that is sharp, in pixels of parallax per view; larger is nearer. Auto focuses "
+        "on the middle of the picture"),
+     -100, 100, NULL, LF_PARAM_AUTO},
+    {"aperture", LF_PARAM_NUMBER, SHOT(aperture), "1", N_("_Aperture"),
+     N_("How much of the grid of views is used; more gives more blur"), 0, 1, NULL, 0},
+    {"shape", LF_PARAM_CHOICE, SHOT(shape), "square", N_("S_hape"),
+     N_("The shape of the aperture, which blurred highlights take on"), 0, 0, shapes, 0},
+    {"all-in-focus", LF_PARAM_BOOLEAN, SHOT(all_in_focus), "false", N_("All _in focus"),
+     N_("Make everything sharp, whatever the aperture"), 0, 0, NULL, 0},
+    {"exposure", LF_PARAM_NUMBER, SHOT(exposure), "0", N_("_Exposure"),
+     N_("Brighten or darken, in stops"), -20, 20, NULL, 0},
+    {"tone-map", LF_PARAM_BOOLEAN, SHOT(tone_map), "false", N_("_Tone mapping"),
+     N_("Compress highlights so that they keep their detail instead of clipping"), 0, 0, NULL, 0},
+    {"output", LF_PARAM_CHOICE, offsetof(LfRefocusOptions, output), "image", N_("O_utput"),
+     N_("One photograph, a layer for each depth from far to near, or the frames of a looping "
+        "animation for GIF or WebP"),
+     0, 0, outputs, 0},
+    {"frames", LF_PARAM_INTEGER, offsetof(LfRefocusOptions, frames), "auto", N_("_Layers"),
+     N_("The number of layers of a focal stack or an animation"), 2, 120, NULL, LF_PARAM_AUTO},
+    {"tilt-x", LF_PARAM_NUMBER, SHOT(tilt_x), "0", N_("Tilt _X"),
+     N_("Tilt the focal plane: how much nearer the focus is at the right edge than in the middle"),
+     -50, 50, NULL, LF_PARAM_ADVANCED},
+    {"tilt-y", LF_PARAM_NUMBER, SHOT(tilt_y), "0", N_("Tilt _Y"),
+     N_("Tilt the focal plane: how much nearer the focus is at the bottom edge than in the middle"),
+     -50, 50, NULL, LF_PARAM_ADVANCED},
+    {"view-x", LF_PARAM_NUMBER, SHOT(view_x), "0", N_("View_point X"),
+     N_("Look from the left (-1) or the right (1); the aperture closes on the way"), -1, 1, NULL,
+     LF_PARAM_ADVANCED},
+    {"view-y", LF_PARAM_NUMBER, SHOT(view_y), "0", N_("Viewpoi_nt Y"),
+     N_("Look from above (-1) or below (1); the aperture closes on the way"), -1, 1, NULL,
+     LF_PARAM_ADVANCED},
+    {"equalize", LF_PARAM_BOOLEAN, SHOT(equalize), "true", N_("E_qualize the views"),
+     N_("Give every view the brightness and colour of the central one"), 0, 0, NULL,
+     LF_PARAM_ADVANCED},
+    {0},
+};
+
+int lf_refocus_frames(const LfRefocusOptions *options)
+{
+    if (options->output == LF_OUTPUT_IMAGE)
+        return 1;
+    if (options->frames != LF_AUTO)
+        return options->frames;
+    return options->output == LF_OUTPUT_FOCAL_STACK ? STACK_FRAMES : ANIMATION_FRAMES;
+}
+
+/* Adapts `shot` to one frame of the output, and returns the name of its layer. */
+static char *plan_frame(const LfRays *rays, int output, int frame, int frames, LfShot *shot)
+{
+    if (output == LF_OUTPUT_ANIMATION) {
+        *shot = lf_shot_wiggled(*shot, (double)frame / frames);
+        int delay = MAX(LF_WIGGLE_MILLISECONDS / frames / GIF_TICK * GIF_TICK, SHORTEST_FRAME);
+        g_autofree char *name = g_strdup_printf(_("Frame %d"), frame + 1);
+        /* GIMP's exporters and its animation player read these tags, in every language. */
+        return g_strdup_printf("%s (%dms) (replace)", name, delay);
+    }
+    if (output == LF_OUTPUT_FOCAL_STACK) {
+        shot->focus = lf_mix(rays->range.min, rays->range.max, (float)frame / (float)(frames - 1));
+        shot->all_in_focus = FALSE;
+    }
+    return shot->all_in_focus ? g_strdup(_("All in focus"))
+                              : g_strdup_printf(_("Focus %.2f"), shot->focus);
+}
+
+LfStack *lf_refocus(const LfRays *rays, const LfRefocusOptions *options, LfFormat format,
+                    const LfProgress *progress, GError **error)
+{
+    int frames = lf_refocus_frames(options);
+    LfRect rect = rays->field->rect;
+    if (!lf_limits_check_memory(
+            (double)(lf_rect_area(rect) * lf_format_pixel_size(format)) * frames, error))
+        return NULL;
+    g_autoptr(LfStack) stack =
+        lf_stack_new(lf_grid_new(1, frames), rect.width, rect.height, format);
+    LfShot base = options->shot;
+    base.focus = isnan(base.focus) ? lf_rays_subject(rays) : base.focus;
+    for (int frame = 0; frame < frames; frame++) {
+        LfShot shot = base;
+        stack->names[frame] = plan_frame(rays, options->output, frame, frames, &shot);
+        LfProgress part =
+            lf_progress_part(progress, (double)frame / frames, (frame + 1.0) / frames);
+        g_autoptr(LfImage) picture = lf_photograph(rays, &shot, &part, error);
+        if (!picture)
+            return NULL;
+        stack->views[frame] = lf_raster_from_image(picture, LF_LINEAR, format);
+    }
+    return g_steal_pointer(&stack);
+}

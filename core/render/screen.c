@@ -1,0 +1,125 @@
+#include "core/render/screen.h"
+
+#include "core/numeric/linalg.h"
+#include "core/numeric/sample.h"
+#include "core/render/photograph.h"
+#include "core/render/pinhole.h"
+
+/* The linear values that round to 255 and to 0 on the screen. */
+#define CLIPPED 0.995f
+#define BLACK 1.5e-4f
+/* In pixels per view: a flatter scene is not stretched to the full grey scale. */
+#define LEAST_DEPTH_RANGE 0.1f
+
+enum { PICK_RADIUS = 2 };
+
+static const LfFormat screen_format = {LF_U8, 4, LF_PERCEPTUAL};
+
+LF_INLINE guint32 to_byte(float value)
+{
+    return (guint32)(gint32)rintf(lf_clamp(value, 0, 1) * 255);
+}
+
+LF_INLINE guint32 pack(guint32 red, guint32 green, guint32 blue, guint32 alpha)
+{
+    return GUINT32_TO_LE(red | green << 8 | blue << 16 | alpha << 24);
+}
+
+LF_VECTORISED static void encode_row(const LfImage *image, int y, gboolean clipping,
+                                     guint32 *restrict out)
+{
+    int last = lf_colours(image->channels) - 1, width = image->width;
+    const float *red = lf_image_row(image, 0, y), *green = lf_image_row(image, last / 2, y);
+    const float *blue = lf_image_row(image, last, y);
+    const float *alpha = lf_image_row(image, image->channels - 1, y);
+    guint32 opaque = lf_has_alpha(image->channels) ? 0 : 255;
+    for (int x = 0; x < width; x++)
+        out[x] = pack(to_byte(lf_to_perceptual(red[x])), to_byte(lf_to_perceptual(green[x])),
+                      to_byte(lf_to_perceptual(blue[x])), to_byte(alpha[x]) | opaque);
+    for (int x = 0; clipping && x < width; x++) {
+        float brightest = MAX(red[x], MAX(green[x], blue[x]));
+        if (brightest >= CLIPPED || brightest <= BLACK)
+            out[x] = (out[x] & pack(0, 0, 0, 255)) |
+                     (brightest >= CLIPPED ? pack(255, 0, 0, 0) : pack(0, 0, 255, 0));
+    }
+}
+
+static LfRaster *encode(const LfImage *image, gboolean clipping)
+{
+    LfRaster *raster = lf_raster_new(image->width, image->height, screen_format);
+#pragma omp parallel for
+    for (int y = 0; y < image->height; y++)
+        encode_row(image, y, clipping, (guint32 *)(gpointer)lf_raster_at(raster, 0, y));
+    return raster;
+}
+
+static LfRaster *depth_frame(const LfRays *rays, const LfShot *shot)
+{
+    LfLens lens = lf_lens_aim(rays, shot);
+    g_autoptr(LfImage) depth = lf_pinhole_disparity(&lens);
+    float middle = (rays->range.min + rays->range.max) / 2;
+    float span = MAX(rays->range.max - rays->range.min, LEAST_DEPTH_RANGE);
+    for (size_t i = 0, count = lf_image_pixels(depth); i < count; i++)
+        depth->data[i] = 0.5f + (depth->data[i] - middle) / span;
+    return lf_raster_from_image(depth, LF_PERCEPTUAL, screen_format);
+}
+
+LfRaster *lf_screen_frame(const LfRays *rays, const LfShot *shot, LfScreenMode mode,
+                          const LfProgress *progress, GError **error)
+{
+    if (mode == LF_SCREEN_DEPTH)
+        return depth_frame(rays, shot);
+    g_autoptr(LfImage) picture = lf_photograph(rays, shot, progress, error);
+    return picture ? encode(picture, mode == LF_SCREEN_CLIPPING) : NULL;
+}
+
+/* A line of views in the grid. */
+typedef struct {
+    int first, step, count;
+} Line;
+
+static Line line_through_viewpoint(const LfLens *lens, gboolean vertical)
+{
+    const LfGrid *grid = &lens->rays->field->grid;
+    float column, row;
+    lf_lens_place(lens, &column, &row);
+    gboolean down_the_grid = vertical != lf_grid_orientation(grid).swap;
+    LfOffset step = down_the_grid ? grid->row_step : grid->column_step;
+    Line line = down_the_grid ? (Line){(int)lrintf(column), grid->columns, grid->rows}
+                              : (Line){(int)lrintf(row) * grid->columns, 1, grid->columns};
+    if ((vertical ? step.v : step.u) < 0)
+        return (Line){line.first + line.step * (line.count - 1), -line.step, line.count};
+    return line;
+}
+
+LfRaster *lf_screen_slice(const LfRays *rays, const LfShot *shot, gboolean vertical, int at)
+{
+    LfLens lens = lf_lens_aim(rays, shot);
+    Line line = line_through_viewpoint(&lens, vertical);
+    int length = vertical ? lens.height : lens.width;
+    g_autoptr(LfImage) slice = vertical ? lf_image_new(line.count, length, lens.channels)
+                                        : lf_image_new(length, line.count, lens.channels);
+    for (int i = 0, index = line.first; i < line.count; i++, index += line.step) {
+        const LfView *view = &rays->field->views[index];
+        for (int along = 0; view->image && along < length; along++) {
+            float x = (float)(vertical ? at : along), y = (float)(vertical ? along : at);
+            float focus = lf_lens_focus_at(&lens, x, y);
+            for (int c = 0; c < lens.channels; c++)
+                lf_image_row(slice, c, vertical ? along : i)[vertical ? i : along] =
+                    lf_lens_gain(&lens, index, c) * lf_sample_linear(view->image, c,
+                                                                     x - focus * view->offset.u,
+                                                                     y - focus * view->offset.v);
+        }
+    }
+    lf_develop(slice, shot);
+    return encode(slice, FALSE);
+}
+
+float lf_screen_pick(const LfRays *rays, const LfShot *shot, int x, int y)
+{
+    LfLens lens = lf_lens_aim(rays, shot);
+    g_autoptr(LfImage) disparity = lf_pinhole_disparity(&lens);
+    LfRect point = {x / rays->shrink, y / rays->shrink, 1, 1};
+    g_autoptr(LfImage) around = lf_image_crop(disparity, lf_rect_grow(point, PICK_RADIUS));
+    return lf_quantile(around->data, lf_image_pixels(around), 0.5f);
+}
