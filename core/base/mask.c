@@ -40,6 +40,30 @@ LfMask *lf_mask_inverted(const LfMask *mask)
     return inverse;
 }
 
+void lf_mask_add(LfMask *mask, const LfMask *other)
+{
+    guint8 *restrict to = mask->data;
+    const guint8 *from = other->data;
+    for (size_t i = 0, count = lf_mask_pixels(mask); i < count; i++)
+        to[i] |= from[i];
+}
+
+void lf_mask_subtract(LfMask *mask, const LfMask *other)
+{
+    guint8 *restrict to = mask->data;
+    const guint8 *from = other->data;
+    for (size_t i = 0, count = lf_mask_pixels(mask); i < count; i++)
+        to[i] &= !from[i];
+}
+
+void lf_mask_intersect(LfMask *mask, const LfMask *other)
+{
+    guint8 *restrict to = mask->data;
+    const guint8 *from = other->data;
+    for (size_t i = 0, count = lf_mask_pixels(mask); i < count; i++)
+        to[i] &= from[i];
+}
+
 LfImage *lf_mask_to_image(const LfMask *mask)
 {
     LfImage *image = lf_image_new(mask->width, mask->height, 1);

@@ -18,6 +18,11 @@ LfMask *lf_mask_above(const LfImage *image, int channel, float threshold);
 LfMask *lf_mask_crop(const LfMask *mask, LfRect rect);
 LfMask *lf_mask_inverted(const LfMask *mask);
 
+/* In place, with a mask of the same size. */
+void lf_mask_add(LfMask *mask, const LfMask *other);
+void lf_mask_subtract(LfMask *mask, const LfMask *other);
+void lf_mask_intersect(LfMask *mask, const LfMask *other);
+
 /* One channel of 0 and 1. */
 LfImage *lf_mask_to_image(const LfMask *mask);
 size_t lf_mask_count(const LfMask *mask);

@@ -15,7 +15,7 @@ enum {
     GREYS = 256,
     SEPARATION = 8, /* greys closer than this are one layer */
     CLEAR = -1,
-    UNSET = 255,
+    UNSET = LF_NO_LABEL,
     SHADES = 12, /* of each colour, in the strokes' histograms */
     COLOUR_BINS = SHADES * SHADES * SHADES,
     /* The price of a step: its length, an alien colour, and at most this for an edge. */
@@ -258,6 +258,14 @@ static void spread(Canvas *canvas, const LfImage *guide)
     }
     for (int i = 0; i < BUCKETS; i++)
         g_array_unref(search.buckets[i]);
+}
+
+void lf_labels_spread(guint8 *labels, int count, const LfImage *guide)
+{
+    g_autofree gint16 *greys = g_new(gint16, lf_image_pixels(guide));
+    for (size_t i = 0; i < lf_image_pixels(guide); i++)
+        greys[i] = CLEAR;
+    spread(&(Canvas){guide->width, guide->height, greys, labels, count, {0}}, guide);
 }
 
 LfImage *lf_layers_spread(const LfImage *strokes, const LfImage *guide)

@@ -106,6 +106,28 @@ void lf_blur_gaussian(LfImage *image, float sigma)
     }
 }
 
+LF_INLINE void keep_larger(float *restrict to, const float *restrict from, int count)
+{
+    for (int i = 0; i < count; i++)
+        to[i] = MAX(to[i], from[i]);
+}
+
+LF_VECTORISED void lf_filter_max(LfImage *image, int radius)
+{
+    int width = image->width, height = image->height;
+    g_autoptr(LfImage) before = lf_image_copy(image);
+    g_autofree float *padded = g_new(float, width + 2 * radius);
+    for (int c = 0; c < image->channels; c++)
+        for (int y = 0; y < height; y++) {
+            float *row = lf_image_row(image, c, y);
+            for (int j = MAX(y - radius, 0); j <= MIN(y + radius, height - 1); j++)
+                keep_larger(row, lf_image_row(before, c, j), width);
+            pad_row(row, width, radius, padded);
+            for (int k = 0; k <= 2 * radius; k++)
+                keep_larger(row, padded + k, width);
+        }
+}
+
 LF_VECTORISED LfImage *lf_image_halve(const LfImage *image)
 {
     LfImage *half = lf_image_new((image->width + 1) / 2, (image->height + 1) / 2, image->channels);

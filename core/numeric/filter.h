@@ -9,6 +9,9 @@ void lf_blur_box(LfImage *image, int radius);
 /* In place. Wide kernels are made of three boxes. */
 void lf_blur_gaussian(LfImage *image, float sigma);
 
+/* In place: the largest value in a square of 2 `radius` + 1 pixels. For small radii. */
+void lf_filter_max(LfImage *image, int radius);
+
 /* Half the size, rounded up: the mean of each 2 x 2 block. */
 LfImage *lf_image_halve(const LfImage *image);
 
