@@ -16,6 +16,7 @@ plugin_sources = files(
   'procedures/refocus.c',
   'procedures/export.c',
   'procedures/open.c',
+  'procedures/propagate.c',
 )
 
 executable('light-field', plugin_sources,

@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "core/base/mask.h"
+#include "core/edit/object.h"
 #include "core/field/field.h"
 
 typedef struct {
@@ -15,6 +15,28 @@ typedef struct {
     LfImage *layers;     /* the depth layer of each pixel, 0..1 and lighter is nearer; or NULL */
     LfImage *disparity;  /* of the reference view before the edit: the removed object's in `mask` */
     LfImage *confidence; /* of `disparity`, 0..1 */
+    LfObject *object;    /* what is removed */
+    LfImage *background; /* the disparity of the reference view after the edit */
     LfMask **footprints; /* for each view that has an image: where the removed object shows */
+    int channels;        /* those to propagate: alpha counts only if the edit changed it */
     int picture_width, picture_height;
 } LfHole;
+
+/* From `field`, `edited`, `mask` and `layers`, finds `disparity`, `confidence`, `object`,
+ * `footprints` and `background`. The views that lf_disparity_views names for a quick estimate are
+ * enough. */
+gboolean lf_hole_survey(LfHole *hole, const LfProgress *progress, GError **error);
+
+/* Takes over other views of the same region, and finds their footprints. */
+void lf_hole_set_field(LfHole *hole, LfField *field);
+
+/* The pixels of the depth layer of this grey; all of them if there are no layers. */
+LfMask *lf_hole_layer(const LfHole *hole, float grey);
+
+/* Where the inpainted area shows in a view whose disparity is `carried`. */
+LfMask *lf_hole_landing(const LfHole *hole, const LfImage *carried, LfOffset offset);
+
+/* Adds to each footprint where the inpainted area shows in that view. */
+void lf_hole_add_landings(LfHole *hole);
+void lf_hole_clear(LfHole *hole);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(LfHole, lf_hole_clear)

@@ -2,3 +2,4 @@
 LF_PROCEDURE(open)
 LF_PROCEDURE(export)
 LF_PROCEDURE(refocus)
+LF_PROCEDURE(propagate)
