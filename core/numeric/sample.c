@@ -37,12 +37,61 @@ LF_INLINE void sample_channels(const LfImage *image, int channels, const float *
                 cubic_at(data + (size_t)c * width * height, width, height, x[i], y[i]);
 }
 
+enum { RUN = 8 };
+
+/* A smooth warp mostly sends a run of positions to consecutive pixels of one row, which can be
+ * read as vectors. FALSE if these are not such a run. */
+LF_INLINE gboolean sample_run(const LfImage *image, const float *x, const float *y, float *out,
+                              size_t stride)
+{
+    typedef float Run __attribute__((vector_size(RUN * sizeof(float)), aligned(4), may_alias));
+    if (!(x[0] >= 1 && y[0] >= 1 && x[0] < image->width - RUN - 1 && y[0] < image->height - 2))
+        return FALSE;
+    int left = (int)x[0], top = (int)y[0], strays = 0;
+    float across[4][RUN], down[4][RUN];
+#pragma omp simd reduction(| : strays)
+    for (int i = 0; i < RUN; i++) {
+        across[0][i] = x[i] - (float)(left + i);
+        down[0][i] = y[i] - (float)top;
+        strays |= (fabsf(across[0][i] - 0.5f) > 0.5f) | (fabsf(down[0][i] - 0.5f) > 0.5f);
+    }
+    if (strays)
+        return FALSE;
+#pragma GCC unroll 1
+    for (int i = 0; i < RUN; i++) {
+        float a[4], d[4];
+        lf_cubic_weights(across[0][i], a);
+        lf_cubic_weights(down[0][i], d);
+        for (int k = 0; k < 4; k++) {
+            across[k][i] = a[k];
+            down[k][i] = d[k];
+        }
+    }
+    for (int c = 0; c < image->channels; c++) {
+        Run sum = {0};
+        for (int j = 0; j < 4; j++) {
+            const float *at = lf_image_row(image, c, top + j - 1) + left - 1;
+            Run row = {0};
+            for (int k = 0; k < 4; k++)
+                row += *(const Run *)across[k] * *(const Run *)(at + k);
+            sum += *(const Run *)down[j] * row;
+        }
+        *(Run *)(out + c * stride) = sum;
+    }
+    return TRUE;
+}
+
 LF_VECTORISED void lf_sample_cubic(const LfImage *image, const float *x, const float *y,
                                    size_t count, float *out, size_t stride)
 {
-    /* With a constant count, the channels share the weights. */
-    if (image->channels == 3)
-        sample_channels(image, 3, x, y, count, out, stride);
-    else
-        sample_channels(image, image->channels, x, y, count, out, stride);
+    for (size_t i = 0; i < count; i += RUN) {
+        size_t run = MIN(count - i, RUN);
+        if (run == RUN && sample_run(image, x + i, y + i, out + i, stride))
+            continue;
+        /* With a constant count, the channels share the weights. */
+        if (image->channels == 3)
+            sample_channels(image, 3, x + i, y + i, run, out + i, stride);
+        else
+            sample_channels(image, image->channels, x + i, y + i, run, out + i, stride);
+    }
 }
