@@ -1,6 +1,7 @@
 /* The stages of the estimator, in order: a survey finds the range and calibrates the views
- * (survey.c, matching.c); then, tile by tile, a plane sweep prices each disparity (sweep.c) and
- * semi-global matching chooses among them (semiglobal.c).
+ * (survey.c, matching.c); then, tile by tile, a plane sweep prices each disparity (sweep.c),
+ * semi-global matching chooses among them (semiglobal.c), and the choice is refined to a fraction
+ * of a pixel (refine.c, outline.c).
  *
  * Known failures: mirrors and glass get the depth of what they show, and a plain area gets that of
  * its outline.
@@ -8,6 +9,8 @@
 #include "core/geometry/disparity.h"
 
 #include "core/base/limits.h"
+#include "core/geometry/outline.h"
+#include "core/geometry/refine.h"
 #include "core/geometry/survey.h"
 #include "core/geometry/volume.h"
 
@@ -17,6 +20,9 @@ enum {
     MOST_LABELS = 160,
     MOST_QUICK_LABELS = 64,
     FEWEST_VIEWS = 4,
+    PASSES = 3,     /* of refinement */
+    SMOOTHING = 48, /* iterations in each */
+    QUICK_SMOOTHING = 24,
 };
 
 /* From one label to the next, the outermost view moves by this many pixels. */
@@ -89,7 +95,8 @@ static void paste(LfImage *to, LfRect tile, const LfImage *from, LfRect rect)
 }
 
 static gboolean estimate_tile(const LfMatching *matching, LfVolume volume, LfRect tile,
-                              LfDisparity *result, const LfProgress *progress, GError **error)
+                              gboolean quick, LfDisparity *result, const LfProgress *progress,
+                              GError **error)
 {
     volume.rect = lf_rect_intersect(lf_rect_grow(tile, OVERLAP), lf_image_rect(result->disparity));
     size_t size = lf_volume_index(&volume, 0, volume.rect.height);
@@ -101,6 +108,11 @@ static gboolean estimate_tile(const LfMatching *matching, LfVolume volume, LfRec
         return lf_progress_step(progress, 1, error);
     g_autoptr(LfImage) disparity = lf_volume_choose(&volume, matching);
     g_autoptr(LfImage) confidence = lf_volume_confidence(&volume, matching, disparity);
+    for (int pass = 0; pass < (quick ? 1 : PASSES); pass++)
+        lf_refine_disparity(matching, volume.rect, disparity, confidence,
+                            quick ? QUICK_SMOOTHING : SMOOTHING);
+    if (!quick)
+        lf_outline_trim(matching, volume.rect, disparity);
     paste(result->disparity, tile, disparity, volume.rect);
     paste(result->confidence, tile, confidence, volume.rect);
     return lf_progress_step(progress, 1, error);
@@ -129,7 +141,8 @@ LfDisparity *lf_disparity_estimate(const LfField *field, const LfDisparityReques
     g_autoptr(GArray) tiles = lf_rect_tiles(area, TILE);
     for (guint i = 0; i < tiles->len; i++) {
         LfProgress part = lf_progress_part(progress, (double)i / tiles->len, (i + 1.) / tiles->len);
-        if (!estimate_tile(matching, volume, g_array_index(tiles, LfRect, i), result, &part, error))
+        if (!estimate_tile(matching, volume, g_array_index(tiles, LfRect, i), request->quick,
+                           result, &part, error))
             return NULL;
     }
     return g_steal_pointer(&result);

@@ -119,23 +119,56 @@ void lf_matching_free(LfMatching *matching)
     g_free(matching);
 }
 
-/* `right` and `below` are the distances to the other three pixels of a bilinear sample. */
-LF_INLINE void compare(const float *own, const float *seen, size_t plane, int colours,
-                       const float *gain, float across, float down, size_t right, size_t below,
-                       int count, float *restrict difference)
+typedef struct {
+    const float *own, *seen; /* in the first colour's plane */
+    size_t plane, row;       /* the distances to the next colour and the next row */
+    float gain[3];
+    float across, down; /* the shares of the next column and row */
+} Pair;
+
+enum { RUN = 16 };
+
+LF_INLINE void compare_run(Pair pair, int colours, gboolean across, gboolean down, size_t first,
+                           size_t count, float *restrict difference)
 {
-    float share = 1.f / colours, gains[3] = {gain[0], gain[1], gain[2]};
-    for (size_t i = 0; i < (size_t)count; i++) {
+#pragma omp simd
+    for (size_t k = 0; k < count; k++) {
         float sum = 0;
 #pragma GCC unroll 3
         for (int c = 0; c < colours; c++) {
-            const float *at = seen + c * plane + i;
-            float value = lf_mix(lf_mix(at[0], at[right], across),
-                                 lf_mix(at[below], at[below + right], across), down);
-            sum += fabsf(gains[c] * value - own[c * plane + i]);
+            const float *at = pair.seen + c * pair.plane + first + k, *below = at + pair.row;
+            float value = across ? lf_mix(at[0], at[1], pair.across) : at[0];
+            if (down)
+                value = lf_mix(value, across ? lf_mix(below[0], below[1], pair.across) : below[0],
+                               pair.down);
+            sum += fabsf(pair.gain[c] * value - pair.own[c * pair.plane + first + k]);
         }
-        difference[i] = share * sum;
+        difference[first + k] = sum * (1.f / colours);
     }
+}
+
+/* The last run overlaps the one before, which is cheaper than a scalar remainder. */
+LF_INLINE void compare_runs(Pair pair, int colours, gboolean across, gboolean down, size_t count,
+                            float *difference)
+{
+    if (count < RUN)
+        compare_run(pair, colours, across, down, 0, count, difference);
+    else
+        for (size_t first = 0; first < count; first += RUN)
+            compare_run(pair, colours, across, down, MIN(first, count - RUN), RUN, difference);
+}
+
+/* Constant arguments give each case a loop of its own. */
+LF_INLINE void compare(Pair pair, int colours, size_t count, float *difference)
+{
+    if (pair.across > 0 && pair.down > 0)
+        compare_runs(pair, colours, TRUE, TRUE, count, difference);
+    else if (pair.across > 0)
+        compare_runs(pair, colours, TRUE, FALSE, count, difference);
+    else if (pair.down > 0)
+        compare_runs(pair, colours, FALSE, TRUE, count, difference);
+    else
+        compare_runs(pair, colours, FALSE, FALSE, count, difference);
 }
 
 LF_VECTORISED LfMatchSpan lf_matching_row(const LfMatching *matching, const LfMatchView *view,
@@ -150,16 +183,17 @@ LF_VECTORISED LfMatchSpan lf_matching_row(const LfMatching *matching, const LfMa
     LfMatchSpan span = {MAX(0, -left), MIN(width, image->width - right - left), NULL};
     if (top < 0 || top + below >= image->height || span.start >= span.end)
         return (LfMatchSpan){0};
-    const float *own = lf_image_row(matching->reference, 0, y) + x + span.start;
-    const float *seen = lf_image_row(image, 0, top) + left + span.start;
-    size_t plane = lf_image_pixels(image), next_row = (size_t)below * image->width;
-    int count = span.end - span.start;
+    Pair pair = {lf_image_row(matching->reference, 0, y) + x + span.start,
+                 lf_image_row(image, 0, top) + left + span.start,
+                 lf_image_pixels(image),
+                 image->width,
+                 {view->gain[0], view->gain[1], view->gain[2]},
+                 across,
+                 down};
     if (matching->colours == 3)
-        compare(own, seen, plane, 3, view->gain, across, down, right, next_row, count,
-                difference + span.start);
+        compare(pair, 3, span.end - span.start, difference + span.start);
     else
-        compare(own, seen, plane, 1, view->gain, across, down, right, next_row, count,
-                difference + span.start);
+        compare(pair, 1, span.end - span.start, difference + span.start);
     if (view->excluded)
         span.excluded =
             lf_mask_row(view->excluded, top + (down > 0.5f)) + left + (across > 0.5f) + span.start;

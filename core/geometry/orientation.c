@@ -1,8 +1,10 @@
 /* Swapped and mirrored axes show in the parallax: only the right choice lets one disparity explain
  * a block in all views. Which side is nearer shows only in occlusions: where two points of the
  * reference view land on one pixel of another view, that pixel has the colour of the nearer.
+ * Where the parallax is too small for occlusions, a scene that clearly slopes is taken to be nearer
+ * at the bottom.
  *
- * Known failure: a scene without occlusions, such as a bare wall, does not tell near from far.
+ * Known failure: a bare ceiling is taken for a floor with the opposite sign.
  */
 #include "core/geometry/orientation.h"
 
@@ -19,6 +21,7 @@ enum {
     NEAREST_VIEWS = 4,
     FEWEST_WINS = 3,
     MAJORITY = 3, /* wins for each loss */
+    BORDER = 8,   /* decoders leave a dark rim that does not move */
     CELL = 12,    /* occlusions within a square of this side count as one witness */
 };
 
@@ -28,10 +31,14 @@ enum {
 #define ROUNDING 0.002f /* added to differences, so that a flat area has no say */
 
 /* In pixels of the other view: two points closer in depth than this do not hide one another. */
-#define LEAST_OVERLAP 1.2f
+#define LEAST_OVERLAP 1.f
 
 /* In standard deviations of the witnesses' sum, if each were as likely to say the opposite. */
-#define CERTAINTY 5.f
+#define CERTAINTY 3.
+
+/* The correlation that shows a ground, and the spread of disparities that is only noise. */
+#define CLEAR_GROUND 0.4
+#define FLAT 0.02f
 
 static LfField *load_small(const LfSource *source, const LfProgress *progress)
 {
@@ -147,13 +154,14 @@ static void vote(const LfMatching *matching, const LfMatchView *view, const LfDi
     const LfImage *disparity = depth->disparity;
     g_autofree guint32 *landed = g_new0(guint32, lf_image_pixels(disparity)); /* pixel + 1 */
     float distance = hypotf(view->offset.u, view->offset.v);
+    LfRect inner = lf_rect_grow(lf_image_rect(disparity), -BORDER);
     size_t pixel = 0;
     for (int y = 0; y < disparity->height; y++)
         for (int x = 0; x < disparity->width; x++, pixel++) {
             float own = disparity->data[pixel];
             int to_x = (int)(x - own * view->offset.u + 1.5f) - 1;
             int to_y = (int)(y - own * view->offset.v + 1.5f) - 1;
-            if (!lf_rect_contains(lf_image_rect(disparity), to_x, to_y))
+            if (!lf_rect_contains(inner, to_x, to_y) || !lf_rect_contains(inner, x, y))
                 continue;
             guint32 *slot = landed + (size_t)to_y * disparity->width + to_x, other = *slot - 1;
             float overlap = *slot ? (own - disparity->data[other]) * distance : 0;
@@ -168,12 +176,9 @@ static void vote(const LfMatching *matching, const LfMatchView *view, const LfDi
         }
 }
 
-static gboolean is_reversed(const LfField *field, const LfProgress *progress)
+/* In standard deviations; positive if the larger disparity is the nearer. */
+static double occlusion_evidence(const LfField *field, const LfDisparity *depth)
 {
-    g_autoptr(LfDisparity) depth =
-        lf_disparity_estimate(field, &(LfDisparityRequest){.quick = TRUE}, progress, NULL);
-    if (!depth)
-        return FALSE;
     g_autoptr(LfMatching) matching = lf_matching_new(field, NULL, NULL);
     g_autoptr(LfMask) trusted = lf_mask_above(depth->confidence, 0, 0.5f);
     lf_matching_calibrate(matching, depth->disparity, trusted);
@@ -181,12 +186,43 @@ static gboolean is_reversed(const LfField *field, const LfProgress *progress)
         lf_image_new(trusted->width / CELL + 1, trusted->height / CELL + 1, 1);
     for (int i = 0; i < matching->count; i++)
         vote(matching, &matching->views[i], depth, votes);
-    double sum = 0, squares = 0;
+    double sum = 0, squares = 1;
     for (size_t i = 0; i < lf_image_pixels(votes); i++) {
         sum += votes->data[i];
         squares += lf_square(votes->data[i]);
     }
-    return sum < -CERTAINTY * sqrt(squares);
+    return sum / sqrt(squares);
+}
+
+/* The correlation of the disparity with the row: near 1 for a ground that recedes upwards. */
+static double ground_evidence(const LfDisparity *depth)
+{
+    double total = 1, y_sum = 0, d_sum = 0, yy = 0, dd = 0, yd = 0;
+    for (int y = BORDER; y < depth->disparity->height - BORDER; y++)
+        for (int x = BORDER; x < depth->disparity->width - BORDER; x++) {
+            double weight = lf_image_row(depth->confidence, 0, y)[x];
+            double d = lf_image_row(depth->disparity, 0, y)[x];
+            total += weight;
+            y_sum += weight * y;
+            d_sum += weight * d;
+            yy += weight * y * y;
+            dd += weight * d * d;
+            yd += weight * y * d;
+        }
+    double spread = dd - d_sum * d_sum / total + total * lf_square(FLAT);
+    return (yd - y_sum * d_sum / total) / sqrt(spread * (yy - y_sum * y_sum / total + 1));
+}
+
+static gboolean is_reversed(const LfField *field, const LfProgress *progress)
+{
+    g_autoptr(LfDisparity) depth =
+        lf_disparity_estimate(field, &(LfDisparityRequest){.quick = TRUE}, progress, NULL);
+    if (!depth)
+        return FALSE;
+    double occlusions = occlusion_evidence(field, depth);
+    if (fabs(occlusions) > CERTAINTY)
+        return occlusions < 0;
+    return occlusions < CERTAINTY / 2 && ground_evidence(depth) < -CLEAR_GROUND;
 }
 
 LfOrientation lf_orientation_detect(const LfSource *source, const LfProgress *progress)

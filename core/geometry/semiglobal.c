@@ -5,12 +5,12 @@
 
 /* In the units of the costs: a change of one label, and a jump within a plain area or at an edge.
  */
-#define SLOPE 100
-#define JUMP 2000
-#define JUMP_AT_EDGE 300
+#define SLOPE 200
+#define JUMP 1500
+#define JUMP_AT_EDGE 220
 
 /* The colour difference that halves the price of a jump, in units of the noise. */
-#define EDGE 3.f
+#define EDGE 2.f
 
 enum { BARRIER = 16000 }; /* beside the first and last label; above any path's cost */
 

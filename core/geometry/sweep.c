@@ -11,12 +11,20 @@ enum { SECTORS = 8 };
 
 /* A difference costs half the worst at this many times the noise, plus this share of the local
  * contrast, which is what interpolation and the spacing of the labels leave of a right match. */
-#define NOISE_TOLERANCE 2.f
+#define NOISE_TOLERANCE 3.f
 #define CONTRAST_TOLERANCE 0.1f
 
 /* A fan pays this much more than all views, and each set counts this many more as mismatched. */
 #define FAN_PENALTY 0.03f
 #define DOUBT 0.15f
+
+/* Confidence: a rival moves the outermost view by this many pixels. Then the margins over it, and
+ * the costs, as shares of the worst, between which confidence rises and falls. */
+#define RIVAL_SHIFT 3.f
+#define NO_MARGIN 0.015f
+#define FULL_MARGIN 0.14f
+#define GOOD_FIT 0.55f
+#define NO_FIT 0.8f
 
 typedef struct {
     float *tolerance, *difference;
@@ -78,7 +86,7 @@ LF_INLINE void combine(const float *sums, const float *counts, size_t width, gin
             count += counts[a];
         }
         float all = (sum + doubt) / (count + doubt), cost = MIN(all, best + penalty);
-        costs[x] = (gint16)(count > 0 ? LF_COST_WORST * cost : LF_COST_UNSEEN);
+        costs[x] = (gint16)(count > 0 ? 2 * (int)(LF_COST_WORST / 2.f * cost) : LF_COST_UNSEEN);
     }
 }
 
@@ -126,34 +134,37 @@ gboolean lf_volume_sweep(LfVolume *volume, const LfMatching *matching, const LfP
     return lf_progress_step(progress, 1, NULL);
 }
 
-/* How much better the chosen label is than those that shift the outermost view by two pixels, and
- * than the average. It is averaged with its sign, so that chance matches in noise cancel out. */
+/* The cost of the better of the labels `distance` away, or as far as the labels go. */
+static int rival_cost(const gint16 *costs, int labels, int label, int distance)
+{
+    distance = MIN(distance, labels - 1);
+    int lower = MAX(label - distance, 0), higher = MIN(label + distance, labels - 1);
+    if (2 * (label - lower) < distance)
+        return costs[higher];
+    return 2 * (higher - label) < distance ? costs[lower] : MIN(costs[lower], costs[higher]);
+}
+
+/* The margin over the rivals is averaged with its sign, so that chance matches in noise cancel. */
 LfImage *lf_volume_confidence(const LfVolume *volume, const LfMatching *matching,
                               const LfImage *disparity)
 {
-    const float no_margin = 0.02f, full_margin = 0.2f;
-    int distance = (int)ceilf(2 / (volume->step * lf_matching_reach(matching)));
+    int distance = (int)ceilf(RIVAL_SHIFT / (volume->step * lf_matching_reach(matching)));
     LfImage *confidence = lf_image_new(disparity->width, disparity->height, 1);
     size_t pixels = lf_image_pixels(disparity);
     g_autofree float *fit = g_new(float, pixels);
     for (size_t i = 0; i < pixels; i++) {
         const gint16 *costs = volume->costs + i * volume->labels;
-        int label = (int)((disparity->data[i] - volume->first) / volume->step + 0.5f), rival = 0;
-        for (int l = 0; l < volume->labels; l++)
-            rival += costs[l];
-        rival /= volume->labels;
-        if (label >= distance)
-            rival = MIN(rival, costs[label - distance]);
-        if (label + distance < volume->labels)
-            rival = MIN(rival, costs[label + distance]);
-        confidence->data[i] = (float)(rival - costs[label]) / LF_COST_WORST;
+        int label = (int)((disparity->data[i] - volume->first) / volume->step + 0.5f);
+        int cost = costs[label];
+        confidence->data[i] =
+            (float)(rival_cost(costs, volume->labels, label, distance) - cost) / LF_COST_WORST;
         fit[i] = costs[label] == LF_COST_UNSEEN
                      ? 0
-                     : 1 - lf_smoothstep(0.55f * LF_COST_WORST, 0.8f * LF_COST_WORST, costs[label]);
+                     : 1 - lf_smoothstep(GOOD_FIT, NO_FIT, (float)cost / LF_COST_WORST);
     }
     lf_blur_box(confidence, 2);
     for (size_t i = 0; i < pixels; i++)
         confidence->data[i] =
-            fit[i] * lf_clamp((confidence->data[i] - no_margin) / (full_margin - no_margin), 0, 1);
+            fit[i] * lf_clamp((confidence->data[i] - NO_MARGIN) / (FULL_MARGIN - NO_MARGIN), 0, 1);
     return confidence;
 }

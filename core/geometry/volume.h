@@ -6,7 +6,7 @@
 
 enum {
     LF_COST_WORST = 1024, /* no view matches */
-    LF_COST_UNSEEN = 600, /* no view can tell */
+    LF_COST_UNSEEN = 601, /* no view can tell; the only odd cost */
     LF_LABEL_BLOCK = 16   /* the number of labels is a multiple of this */
 };
 
