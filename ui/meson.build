@@ -1,8 +1,12 @@
 ui_sources = files(
+  'contact-sheet.c',
   'control.c',
   'dialog.c',
+  'export-dialog.c',
   'form.c',
   'notice.c',
+  'open-dialog.c',
+  'path-entry.c',
   'worker.c',
 )
 

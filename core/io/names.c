@@ -103,7 +103,7 @@ gboolean lf_names_shape(gint64 count, int *rows, int *columns, GError **error)
 static LfNaming *new_naming(int rows, int columns)
 {
     LfNaming *naming = g_new(LfNaming, 1);
-    *naming = (LfNaming){rows, columns, g_new(int, (size_t)rows *columns)};
+    *naming = (LfNaming){rows, columns, g_new(int, (size_t)rows *columns), FALSE};
     for (int view = 0; view < rows * columns; view++)
         naming->items[view] = -1;
     return naming;
@@ -143,6 +143,7 @@ static LfNaming *arrange_grid(const LfSeries *series, int rows, int columns, GEr
     if (!lf_names_shape(series->rows * series->columns, &rows, &columns, error))
         return NULL;
     LfNaming *naming = new_naming(rows, columns);
+    naming->by_row_and_column = TRUE;
     for (guint i = 0; i < series->members->len; i++) {
         const LfMember *view = member(series, i);
         naming->items[view->row * series->columns + view->column] = view->name;

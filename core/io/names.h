@@ -6,6 +6,7 @@
 typedef struct {
     int rows, columns;
     int *items; /* for each view in row order: the index of its name, or -1 if it is missing */
+    gboolean by_row_and_column; /* rather than by a running number */
 } LfNaming;
 
 /* `names` is UTF-8 and ends with NULL. Names that do not fit in are left out.

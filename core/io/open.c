@@ -1,7 +1,7 @@
 #include "core/io/open.h"
 
-#include "core/io/formats.h"
-#include "core/io/names.h"
+#include "core/geometry/orientation.h"
+#include "core/io/load.h"
 
 #define AT(field) offsetof(LfOpenOptions, field)
 
@@ -24,39 +24,55 @@ const LfParam lf_open_params[] = {
     {0},
 };
 
+/* The share of the progress bar for the files; the rest is for detecting the axes. */
+#define LOADING 0.85
+
+static gboolean place(LfOpened *opened, const LfPlacement *placement, const LfProgress *progress,
+                      GError **error)
+{
+    LfStack *stack = opened->outcome->stack;
+    LfSource source = lf_stack_source(stack);
+    if (!lf_placement_choose_reference(placement, &source, &stack->grid, error))
+        return FALSE;
+    source.grid = stack->grid;
+    /* A quilt's format fixes its direction. */
+    if (lf_placement_needs_detection(placement) && opened->found.layout != LF_LAYOUT_QUILT)
+        opened->detected = lf_orientation_detect(&source, progress);
+    lf_placement_orient(placement, opened->detected, &stack->grid);
+    return lf_progress_step(progress, 1, error);
+}
+
+LfOpened *lf_open(const char *path, const LfOpenOptions *options, const LfProgress *progress,
+                  GError **error)
+{
+    LfProgress loading = lf_progress_part(progress, 0, LOADING);
+    LfProgress placing = lf_progress_part(progress, LOADING, 1);
+    g_autoptr(LfOpened) opened = g_new0(LfOpened, 1);
+    LfLoad load = {{options->layout, options->rows, options->columns},
+                   options->step,
+                   options->central,
+                   &loading};
+    lf_progress_stage(progress, "decode");
+    opened->outcome = lf_load(path, &load, error);
+    opened->found = load.packing;
+    lf_progress_stage(progress, "orient");
+    return opened->outcome && place(opened, &options->placement, &placing, error)
+               ? g_steal_pointer(&opened)
+               : NULL;
+}
+
+void lf_opened_free(LfOpened *opened)
+{
+    if (opened)
+        lf_outcome_free(opened->outcome);
+    g_free(opened);
+}
+
 LfStack *lf_field_open(const char *path, const LfOpenOptions *options, const LfProgress *progress,
                        GError **error)
 {
     LfOpenOptions defaults;
     lf_params_reset(lf_open_params, &defaults);
-    options = options ? options : &defaults;
-    g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
-    g_autoptr(GDir) listing = g_dir_open(path, 0, NULL);
-    for (const char *name; listing && (name = g_dir_read_name(listing));)
-        if (name[0] != '.' && lf_codec_for_name(name))
-            g_ptr_array_add(names, g_strdup(name));
-    g_ptr_array_add(names, NULL);
-    g_autoptr(LfNaming) naming = lf_names_arrange((const char *const *)names->pdata, LF_AUTO,
-                                                  options->rows, options->columns, error);
-    if (!naming)
-        return NULL;
-    g_autoptr(LfStack) stack =
-        lf_stack_new(lf_grid_new(naming->rows, naming->columns), 0, 0, (LfFormat){0});
-    for (int view = 0, count = lf_grid_count(&stack->grid); view < count; view++) {
-        if (naming->items[view] < 0)
-            continue;
-        stack->names[view] = g_filename_display_name(names->pdata[naming->items[view]]);
-        g_autofree char *file = g_build_filename(path, names->pdata[naming->items[view]], NULL);
-        const LfRaster *raster = stack->views[view] = lf_picture_load(file, NULL, error);
-        if (!raster || !lf_progress_step(progress, (double)view / count, error))
-            return NULL;
-        stack->width = raster->width;
-        stack->height = raster->height;
-        stack->format = raster->format;
-    }
-    LfSource source = lf_stack_source(stack);
-    if (!lf_placement_choose_reference(&options->placement, &source, &stack->grid, error))
-        return NULL;
-    lf_placement_orient(&options->placement, (LfOrientation){0}, &stack->grid);
-    return g_steal_pointer(&stack);
+    g_autoptr(LfOpened) opened = lf_open(path, options ? options : &defaults, progress, error);
+    return opened ? g_steal_pointer(&opened->outcome->stack) : NULL;
 }

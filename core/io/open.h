@@ -2,8 +2,8 @@
 #pragma once
 
 #include "core/field/placement.h"
-#include "core/field/stack.h"
-#include "core/io/layout.h"
+#include "core/field/task.h"
+#include "core/io/packing.h"
 
 typedef struct {
     LfLayout layout;
@@ -15,7 +15,19 @@ typedef struct {
 
 extern const LfParam lf_open_params[];
 
-/* `options` may be NULL for the defaults. The views stay in the files' order; the grid says how its
- * axes run. */
+typedef struct {
+    LfOutcome *outcome;     /* the stack, and a note if its colours were converted */
+    LfPacking found;        /* how the files hold the views, before any are left out */
+    LfOrientation detected; /* all FALSE if the options left nothing to detect */
+} LfOpened;
+
+/* The views stay in the files' order; the grid says how its axes run. If the user must supply a
+ * fact, the error is LF_ERROR_INPUT. */
+LfOpened *lf_open(const char *path, const LfOpenOptions *options, const LfProgress *progress,
+                  GError **error);
+void lf_opened_free(LfOpened *opened);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(LfOpened, lf_opened_free)
+
+/* The stack alone. `options` may be NULL for the defaults. */
 LfStack *lf_field_open(const char *path, const LfOpenOptions *options, const LfProgress *progress,
                        GError **error);

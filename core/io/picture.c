@@ -4,8 +4,7 @@
 #include <unistd.h>
 
 #include "core/io/formats.h"
-
-enum { JPEG_QUALITY = 95 };
+#include "core/io/icc.h"
 
 static gboolean decode(const char *path, LfReading reading, LfPicture *picture, GError **error)
 {
@@ -19,7 +18,13 @@ static gboolean decode(const char *path, LfReading reading, LfPicture *picture, 
     if (!codec)
         return lf_fail(error, LF_ERROR_FILE,
                        _("it is not a PNG, JPEG, TIFF, BMP, PPM, WebP, PFM or OpenEXR picture"));
-    return codec->read(&reading, picture, error);
+    if (!codec->read(&reading, picture, error))
+        return FALSE;
+    if (picture->profile && lf_icc_fits(picture->profile, picture->format.channels))
+        picture->format.encoding = lf_icc_encoding(picture->profile);
+    if (picture->raster)
+        picture->raster->format = picture->format;
+    return TRUE;
 }
 
 LfPicture *lf_picture_read(const char *path, int page, LfReadDepth depth,
@@ -65,7 +70,8 @@ gboolean lf_picture_save(const char *path, const LfRaster *raster, GBytes *profi
     const LfCodec *codec = lf_codec_for_name(name);
     g_return_val_if_fail(codec, FALSE);
     g_autoptr(LfStaging) staging = lf_staging_new(folder, error);
-    LfWriting writing = {.pages = &raster, .count = 1, .profile = profile, .quality = JPEG_QUALITY};
+    LfWriting writing = {
+        .pages = &raster, .count = 1, .profile = profile, .quality = LF_JPEG_QUALITY};
     return staging && lf_codec_stage(codec, writing, staging, name, error) &&
            lf_staging_commit(staging, NULL, error);
 }

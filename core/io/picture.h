@@ -8,7 +8,7 @@
 typedef struct {
     int width, height;
     LfFormat format;
-    int pages;        /* in the file */
+    int pages;        /* in the file; counted only when the first is read */
     GBytes *profile;  /* ICC, or NULL for sRGB */
     char *comment;    /* or NULL */
     LfRaster *raster; /* NULL if only the header was read */

@@ -1,15 +1,44 @@
 /* Export Light Field. */
-#include "core/io/export.h"
-#include "plugin/call.h"
+#include "plugin/document/profile.h"
+#include "plugin/interactive.h"
+#include "ui/export-dialog.h"
+
+/* Beside the image's own file, if it has been saved. */
+static char *suggest_path(gint32 image)
+{
+    g_autofree char *file = gimp_image_get_filename(image);
+    if (file && g_str_has_suffix(file, ".xcf"))
+        return g_strndup(file, strlen(file) - strlen(".xcf"));
+    const char *pictures = g_get_user_special_dir(G_USER_DIRECTORY_PICTURES);
+    return g_build_filename(pictures ? pictures : g_get_home_dir(), "light-field", NULL);
+}
+
+static gboolean export_directly(LfCall *call, const LfExportInput *input, GError **error)
+{
+    g_autoptr(LfExportPlan) plan = lf_export_plan(input, call->path, call->options, error);
+    if (!plan)
+        return FALSE;
+    lf_call_start_progress(call);
+    if (!lf_export(plan, &call->progress, error))
+        return FALSE;
+    if (plan->losses)
+        gimp_message(plan->losses);
+    return TRUE;
+}
 
 static gboolean run(LfCall *call, GError **error)
 {
     g_autoptr(LfDocument) document = lf_document_open(call->image, error);
     if (!document)
         return FALSE;
-    LfExportInput input = {&document->source, document->manifest->names, NULL};
-    lf_call_start_progress(call);
-    return lf_field_export(&input, call->path, call->options, &call->progress, error);
+    g_autoptr(GBytes) profile = lf_profile_get(call->image, document->source.format);
+    LfExportInput input = {&document->source, document->manifest->names, profile};
+    if (call->run_mode == GIMP_RUN_NONINTERACTIVE)
+        return export_directly(call, &input, error);
+    /* Filters > Repeat gets the dialog too, since it would overwrite the last export unasked. */
+    call->path = call->path ? call->path : suggest_path(call->image);
+    return lf_export_dialog_run(lf_call_new_dialog(call, _("_Export")), &input, &call->path,
+                                call->options, error);
 }
 
 const LfProcedure lf_procedure_export = {

@@ -1,17 +1,36 @@
-/* Open Light Field. */
-#include "core/io/open.h"
-#include "plugin/call.h"
+/* Open Light Field, and Open Sample Light Field. */
+#include "plugin/home.h"
+#include "plugin/interactive.h"
+#include "ui/open-dialog.h"
 
-static LfOutcome *compute(gconstpointer options, gpointer path, const LfProgress *progress,
-                          GError **error)
+static LfOutcome *read_files(gconstpointer options, gpointer path, const LfProgress *progress,
+                             GError **error)
 {
-    return lf_outcome_from_stack(lf_field_open(path, options, progress, error));
+    g_autoptr(LfOpened) opened = lf_open(path, options, progress, error);
+    return opened ? g_steal_pointer(&opened->outcome) : NULL;
+}
+
+static gboolean open_path(LfCall *call, char *path, GError **error)
+{
+    LfTask task = {.compute = read_files, .data = path};
+    return lf_call_finish(call, NULL, lf_call_compute(call, &task, error), error);
 }
 
 static gboolean run(LfCall *call, GError **error)
 {
-    LfTask task = {.compute = compute, .data = call->path};
-    return lf_call_finish(call, NULL, lf_call_compute(call, &task, error), error);
+    if (!lf_call_is_interactive(call) && call->path)
+        return open_path(call, call->path, error);
+    if (!lf_call_is_interactive(call))
+        return lf_fail(error, LF_ERROR_OPTION, _("The path is empty. Name a folder or file."));
+    GtkWidget *dialog = lf_call_new_dialog(call, _("_Open"));
+    return lf_call_finish(call, NULL, lf_open_dialog_run(dialog, &call->path, call->options, error),
+                          error);
+}
+
+static gboolean run_sample(LfCall *call, GError **error)
+{
+    g_autofree char *path = lf_home_path("sample");
+    return open_path(call, path, error);
 }
 
 const LfProcedure lf_procedure_open = {
@@ -24,4 +43,14 @@ const LfProcedure lf_procedure_open = {
     .params = lf_open_params,
     .options_size = sizeof(LfOpenOptions),
     .run = run,
+};
+
+const LfProcedure lf_procedure_open_sample = {
+    .name = "open-sample",
+    .label = N_("Open _Sample Light Field"),
+    .blurb = N_("Open a rendered scene to try the tools on"),
+    .returns = LF_RETURNS_FIELD,
+    .params = lf_open_params,
+    .options_size = sizeof(LfOpenOptions),
+    .run = run_sample,
 };

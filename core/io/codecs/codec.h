@@ -22,6 +22,7 @@ typedef struct {
     GBytes *profile;              /* or NULL */
     const char *comment;          /* one line of ASCII, or NULL */
     int quality;                  /* 1..100, for JPEG */
+    int bits;                     /* 9..15 for a PPM of 16-bit samples, or 0 */
     const LfProgress *progress;
 } LfWriting;
 
@@ -36,7 +37,7 @@ typedef struct {
     gboolean (*write)(const LfWriting *writing, GError **error);
 } LfCodec;
 
-enum { LF_SIGNATURE_SIZE = 12 };
+enum { LF_SIGNATURE_SIZE = 12, LF_JPEG_QUALITY = 95 };
 
 extern const LfCodec lf_codec_png, lf_codec_tiff, lf_codec_jpeg, lf_codec_ppm, lf_codec_pfm,
     lf_codec_exr, lf_codec_webp, lf_codec_bmp;
@@ -48,9 +49,17 @@ gboolean lf_codec_begin(const LfReading *reading, gint64 width, gint64 height, L
 /* Each sets `error` and returns FALSE. */
 gboolean lf_codec_truncated(GError **error);
 gboolean lf_codec_bad_header(GError **error);
+gboolean lf_codec_unknown_colours(GError **error);
 
 /* For formats of sRGB integers: 8 bits stay 8 bits, and anything deeper becomes 16. */
 LfFormat lf_codec_integer_format(LfFormat format);
+
+/* For formats of 8-bit RGB, with or without alpha. */
+LfFormat lf_codec_rgb8_format(LfFormat format);
+
+/* Between straight alpha and colours multiplied by it; each replaces `*raster`. */
+void lf_codec_premultiply(LfRaster **raster);
+void lf_codec_unpremultiply(LfRaster **raster);
 
 static inline size_t lf_codec_row_size(const LfRaster *raster)
 {

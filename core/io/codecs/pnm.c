@@ -132,11 +132,11 @@ static gboolean write_ppm(const LfWriting *writing, GError **error)
 {
     const LfRaster *raster = writing->pages[0];
     gboolean wide = raster->format.type == LF_U16;
+    guint32 maximum = !wide ? G_MAXUINT8 : writing->bits ? (1u << writing->bits) - 1 : G_MAXUINT16;
     fprintf(writing->file, "P%d\n", raster->format.channels == 3 ? 6 : 5);
     if (writing->comment)
         fprintf(writing->file, "# %s\n", writing->comment);
-    fprintf(writing->file, "%d %d\n%d\n", raster->width, raster->height,
-            wide ? G_MAXUINT16 : G_MAXUINT8);
+    fprintf(writing->file, "%d %d\n%u\n", raster->width, raster->height, maximum);
     size_t row_size = lf_codec_row_size(raster);
     g_autofree guint16 *row = g_malloc(row_size);
     for (int y = 0; y < raster->height; y++) {
@@ -144,7 +144,7 @@ static gboolean write_ppm(const LfWriting *writing, GError **error)
             return FALSE;
         memcpy(row, lf_raster_at(raster, 0, y), row_size);
         for (size_t i = 0; wide && i < row_size / 2; i++)
-            row[i] = GUINT16_TO_BE(row[i]);
+            row[i] = GUINT16_TO_BE((row[i] * maximum + G_MAXUINT16 / 2) / G_MAXUINT16);
         fwrite(row, 1, row_size, writing->file);
     }
     return TRUE;

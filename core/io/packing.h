@@ -1,0 +1,30 @@
+/* Where the views lie in a file that holds them all, and how a file's name or comment tells it. */
+#pragma once
+
+#include "core/base/raster.h"
+#include "core/field/grid.h"
+#include "core/io/layout.h"
+
+/* A fact that is not known is LF_LAYOUT_AUTO or LF_AUTO. */
+typedef struct {
+    LfLayout layout;
+    int rows, columns; /* of views, or of a quilt's tiles */
+} LfPacking;
+
+/* From such names as x_qs8x6a0.75.png, x_eslf.png, quilt-4x8.png and mosaic_5x5.tif. */
+LfPacking lf_packing_from_name(const char *name);
+
+/* What an export writes into its file, and reading that back; `comment` may be NULL. */
+char *lf_packing_comment(LfPacking packing);
+LfPacking lf_packing_from_comment(const char *comment);
+
+/* `packing` with its gaps filled from `hint`, unless the two disagree on the layout. */
+LfPacking lf_packing_complete(LfPacking packing, LfPacking hint);
+gboolean lf_packing_is_complete(LfPacking packing);
+
+/* The grid of the views: one row for a quilt. */
+LfGrid lf_packing_grid(LfPacking packing);
+
+/* These two are not for pages. A quilt may have pixels to spare at its top and right. */
+LfRaster *lf_packing_extract(LfPacking packing, const LfRaster *packed, int view);
+void lf_packing_insert(LfPacking packing, LfRaster *packed, int view, const LfRaster *pixels);

@@ -1,0 +1,213 @@
+/* Each axis is examined by itself, on the picture averaged into a few bands across that axis.
+ *
+ * Tiles repeat: shifted by one tile the picture differs little from itself, and by half a tile
+ * much. Lenslets show in the steps between neighbouring pixels, whose size depends on the place
+ * within the lenslet, through vignetting and through the jump from its last view to the next one's
+ * first. A quilt is told from a mosaic by the end of each row of tiles leading on to the start of
+ * the row above.
+ *
+ * Known failures: blank or periodic scenes, and parallax of a large part of a tile.
+ */
+#include "core/io/recognise.h"
+
+#include <math.h>
+
+enum { BANDS = 96, LINES_PER_BAND = 8, LEAST_TILE = 16, MOST_COUNT = 64, THUMBNAIL = 24 };
+
+/* Of the difference at one tile over that at half a tile; photographs give about 1 or more. */
+#define TILE_RATIO 0.55
+/* The share of the steps' variance that the place in a lenslet must explain. */
+#define LENSLET_SHARE 0.5
+/* The least standard deviation of that pattern, in log units; JPEG's blocks stay below it. */
+#define LENSLET_DEPTH 0.08
+
+typedef struct {
+    int length;
+    double *sums;  /* for each band, length + 1 running sums along the axis */
+    double *steps; /* for each place, the total difference from the next */
+} Profile;
+
+static void clear_profile(Profile *profile)
+{
+    g_free(profile->sums);
+    g_free(profile->steps);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Profile, clear_profile)
+
+/* Perceptual, and compressed so that the highlights of an HDR picture do not outweigh the rest. */
+static LfImage *read_grey(const LfRaster *packed, LfRect rect)
+{
+    g_autoptr(LfRaster) part = lf_raster_crop(packed, rect);
+    g_autoptr(LfImage) image = lf_raster_to_image(part, LF_PERCEPTUAL);
+    LfImage *grey = lf_image_grey(image);
+    for (size_t i = 0; i < lf_image_pixels(grey); i++)
+        grey->data[i] /= 1 + fabsf(grey->data[i]);
+    return grey;
+}
+
+static Profile read_profile(const LfRaster *packed, gboolean vertical)
+{
+    int length = vertical ? packed->height : packed->width;
+    int across = vertical ? packed->width : packed->height, lines = MIN(LINES_PER_BAND, across);
+    Profile profile = {length, g_new0(double, (size_t)BANDS *(length + 1)), g_new0(double, length)};
+    for (int band = 0; band < BANDS; band++) {
+        int start = band * (across - lines) / (BANDS - 1);
+        g_autoptr(LfImage) grey = read_grey(packed, vertical ? (LfRect){start, 0, lines, length}
+                                                             : (LfRect){0, start, length, lines});
+        size_t along = vertical ? lines : 1, aside = vertical ? 1 : length;
+        double *sums = profile.sums + (size_t)band * (length + 1);
+        for (int i = 0; i < length; i++) {
+            sums[i + 1] = sums[i];
+            for (int line = 0; line < lines; line++) {
+                const float *value = grey->data + i * along + line * aside;
+                sums[i + 1] += *value;
+                profile.steps[i] += i + 1 < length ? fabsf(value[along] - *value) : 0;
+            }
+        }
+    }
+    return profile;
+}
+
+/* The mean difference between stretches of `box` pixels that lie `shift` apart. */
+static double difference_at(const Profile *profile, int shift, int box)
+{
+    double total = 0, count = 0;
+    for (int band = 0; band < BANDS; band++) {
+        const double *sums = profile->sums + (size_t)band * (profile->length + 1);
+        for (int i = 0; i + shift + box <= profile->length; i += box, count++)
+            total += fabs(sums[i + box] - sums[i] - sums[i + shift + box] + sums[i + shift]);
+    }
+    return total / MAX(count, 1);
+}
+
+/* 1 if nothing repeats. Three tiles repeat too, so of near equals the most tiles win. */
+static int count_tiles(const Profile *profile)
+{
+    double best = TILE_RATIO;
+    int found = 1;
+    for (int count = 2; count <= MIN(MOST_COUNT, profile->length / LEAST_TILE); count++) {
+        int tile = profile->length / count, box = MAX(tile / 12, 2);
+        double half = difference_at(profile, tile / 2, box);
+        double ratio = half > 1e-6 ? difference_at(profile, tile, box) / half : 1;
+        if (ratio < best || (found > 1 && count % found == 0 && ratio < 1.1 * best + 0.01)) {
+            found = count;
+            best = MIN(best, ratio);
+        }
+    }
+    return found;
+}
+
+/* The variance, between the places in a lenslet, of the log of the steps over their mean in that
+ * lenslet; and in `rest`, the variance that this leaves unexplained. */
+static double pattern_variance(const Profile *profile, int period, double *rest)
+{
+    int lenslets = profile->length / period - 1;
+    double means[MOST_COUNT] = {0}, total = 0, explained = 0, floor = 0;
+    for (int i = 0; i < profile->length; i++)
+        floor += 0.05 * profile->steps[i] / profile->length + 1e-9;
+    for (int lenslet = 0; lenslet < lenslets; lenslet++) {
+        double logs[MOST_COUNT], mean = 0;
+        for (int place = 0; place < period; place++) {
+            logs[place] = log(profile->steps[lenslet * period + place] + floor);
+            mean += logs[place] / period;
+        }
+        for (int place = 0; place < period; place++) {
+            means[place] += (logs[place] - mean) / lenslets;
+            total += pow(logs[place] - mean, 2) / (lenslets * period);
+        }
+    }
+    for (int place = 0; place < period; place++)
+        explained += means[place] * means[place] / period;
+    *rest = total - explained;
+    return explained;
+}
+
+/* 1 if there are no lenslets. Two lenslets have the same pattern, so the smallest period wins. */
+static int find_period(const Profile *profile)
+{
+    double best = 0;
+    int found = 1;
+    for (int period = 2; period <= MIN(MOST_COUNT, profile->length / LEAST_TILE); period++) {
+        double rest = 0;
+        double variance = profile->length % period ? 0 : pattern_variance(profile, period, &rest);
+        if (variance > 1.25 * best && variance > LENSLET_DEPTH * LENSLET_DEPTH &&
+            variance > LENSLET_SHARE * (variance + rest)) {
+            found = period;
+            best = variance;
+        }
+    }
+    return found;
+}
+
+/* `tile` counts in a quilt's order. */
+static void read_thumbnail(const LfRaster *packed, LfPacking quilt, int tile, float *thumbnail)
+{
+    g_autoptr(LfRaster) pixels = lf_packing_extract(quilt, packed, tile);
+    g_autoptr(LfImage) grey = read_grey(pixels, (LfRect){0, 0, pixels->width, pixels->height});
+    for (int y = 0; y < grey->height; y++)
+        for (int x = 0; x < grey->width; x++)
+            thumbnail[y * THUMBNAIL / grey->height * THUMBNAIL + x * THUMBNAIL / grey->width] +=
+                lf_image_row(grey, 0, y)[x];
+}
+
+static int compare_doubles(gconstpointer a, gconstpointer b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* The median distance from tiles first, first + step and so on to the tile `ahead` of each. */
+static double median_distance(const float *thumbnails, int count, int first, int step, int ahead)
+{
+    const size_t area = THUMBNAIL * THUMBNAIL;
+    g_autoptr(GArray) distances = g_array_new(FALSE, FALSE, sizeof(double));
+    for (int tile = first; tile + ahead < count; tile += step) {
+        double distance = 0;
+        for (size_t i = tile * area; i < (tile + 1) * area; i++)
+            distance += fabsf(thumbnails[i] - thumbnails[i + ahead * area]);
+        g_array_append_val(distances, distance);
+    }
+    g_array_sort(distances, compare_doubles);
+    return g_array_index(distances, double, distances->len / 2);
+}
+
+static gboolean is_quilt(const LfRaster *packed, int rows, int columns)
+{
+    if (MIN(rows, columns) < 2 || MAX(rows, columns) > MOST_COUNT || rows > packed->height ||
+        columns > packed->width)
+        return FALSE;
+    int count = rows * columns;
+    g_autofree float *thumbnails = g_new0(float, (size_t)count *THUMBNAIL *THUMBNAIL);
+#pragma omp parallel for
+    for (int tile = 0; tile < count; tile++)
+        read_thumbnail(packed, (LfPacking){LF_LAYOUT_QUILT, rows, columns}, tile,
+                       thumbnails + (size_t)tile * THUMBNAIL * THUMBNAIL);
+    double next = median_distance(thumbnails, count, 0, 1, 1);
+    double wrap = median_distance(thumbnails, count, columns - 1, columns, 1);
+    double above = median_distance(thumbnails, count, 0, 1, columns);
+    return wrap < 1.5 * next && wrap < 0.75 * above;
+}
+
+LfPacking lf_packing_recognise(const LfRaster *packed, LfPacking known)
+{
+    if (lf_packing_is_complete(known))
+        return known;
+    g_auto(Profile) across = read_profile(packed, FALSE), down = read_profile(packed, TRUE);
+    LfPacking tiles = {known.layout, count_tiles(&down), count_tiles(&across)};
+    LfPacking lenslets = {LF_LAYOUT_LENSLET, find_period(&down), find_period(&across)};
+    gboolean has_tiles = tiles.rows * tiles.columns > 1;
+    /* An enlarged photograph has a period of 2 as well, so that alone proves nothing. */
+    gboolean has_lenslets = known.layout == LF_LAYOUT_LENSLET
+                                ? lenslets.rows * lenslets.columns > 1
+                                : known.layout == LF_LAYOUT_AUTO &&
+                                      MIN(lenslets.rows, lenslets.columns) > 2 &&
+                                      MIN(tiles.rows, tiles.columns) == 1;
+    if (has_lenslets)
+        return lf_packing_complete(known, lenslets);
+    if (!has_tiles || known.layout == LF_LAYOUT_LENSLET)
+        return known;
+    LfPacking result = lf_packing_complete(known, tiles);
+    if (result.layout == LF_LAYOUT_AUTO)
+        result.layout =
+            is_quilt(packed, result.rows, result.columns) ? LF_LAYOUT_QUILT : LF_LAYOUT_MOSAIC;
+    return result;
+}

@@ -1,0 +1,145 @@
+#include "ui/export-dialog.h"
+
+#include "ui/notice.h"
+#include "ui/path-entry.h"
+#include "ui/worker.h"
+
+typedef struct {
+    GtkWidget *dialog, *path, *notice;
+    LfForm *form;
+    LfWorker *worker;
+    const LfExportInput *input;
+    const LfExportOptions *options;
+    LfExportPlan *plan; /* NULL if the choices make no sense */
+    gboolean written;
+} Exporter;
+
+static char *describe(const LfExportPlan *plan)
+{
+    g_autofree char *first = g_filename_display_name(plan->names->pdata[0]);
+    g_autofree char *last = g_filename_display_name(plan->names->pdata[plan->names->len - 1]);
+    LfPacking packing = plan->packing;
+    g_autofree char *files =
+        packing.layout == LF_LAYOUT_FOLDER
+            ? g_strdup_printf(_("One file for each view, from “%s” to “%s”."), first, last)
+            /* Translators: a layout, such as "Mosaic of views", then a file's name. */
+            : g_strdup_printf(_("%s in “%s”, with %d columns and %d rows."),
+                              _(lf_layout_choices[packing.layout].label), first, packing.columns,
+                              packing.rows);
+    return g_strjoin(" ", files, plan->losses, NULL);
+}
+
+static void make_plan(gpointer data)
+{
+    Exporter *exporter = data;
+    g_autofree char *path = lf_path_entry_get(exporter->path);
+    g_autoptr(GError) error = NULL;
+    lf_export_plan_free(exporter->plan);
+    const LfExportPlan *plan = exporter->plan =
+        path ? lf_export_plan(exporter->input, path, exporter->options, &error) : NULL;
+    gtk_dialog_set_response_sensitive(GTK_DIALOG(exporter->dialog), GTK_RESPONSE_OK, plan != NULL);
+    if (!plan) {
+        lf_notice_warn(exporter->notice, error ? error->message : _("Choose a folder or a file."));
+        return;
+    }
+    lf_form_set_sensitive(exporter->form, "names", plan->packing.layout == LF_LAYOUT_FOLDER);
+    lf_form_set_sensitive(exporter->form, "quality", plan->codec == &lf_codec_jpeg);
+    g_autofree char *text = describe(plan);
+    (plan->losses ? lf_notice_warn : lf_notice_inform)(exporter->notice, text);
+}
+
+static void on_option(G_GNUC_UNUSED const LfParam *param, gpointer exporter)
+{
+    make_plan(exporter);
+}
+
+static gboolean may_replace(const Exporter *exporter)
+{
+    const LfExportPlan *plan = exporter->plan;
+    g_autofree char *folder = g_filename_display_name(plan->folder);
+    GtkWidget *question =
+        gtk_message_dialog_new(GTK_WINDOW(exporter->dialog), GTK_DIALOG_MODAL, GTK_MESSAGE_WARNING,
+                               GTK_BUTTONS_NONE, _("Replace existing files?"));
+    gtk_message_dialog_format_secondary_text(
+        GTK_MESSAGE_DIALOG(question),
+        dngettext(GETTEXT_PACKAGE, "%d file in “%s” will be replaced.",
+                  "%d files in “%s” will be replaced.", plan->replaced),
+        plan->replaced, folder);
+    gtk_window_set_title(GTK_WINDOW(question), _("Replace Files"));
+    gtk_dialog_add_buttons(GTK_DIALOG(question), _("_Cancel"), GTK_RESPONSE_CANCEL, _("_Replace"),
+                           GTK_RESPONSE_OK, NULL);
+    gtk_dialog_set_default_response(GTK_DIALOG(question), GTK_RESPONSE_CANCEL);
+    gboolean agreed = gtk_dialog_run(GTK_DIALOG(question)) == GTK_RESPONSE_OK;
+    gtk_widget_destroy(question);
+    return agreed;
+}
+
+/* While the worker reads the plan, nothing but Cancel may be touched. */
+static void set_writing(const Exporter *exporter, gboolean writing)
+{
+    gtk_widget_set_sensitive(exporter->path, !writing);
+    gtk_widget_set_sensitive(lf_form_widget(exporter->form), !writing);
+    GtkDialog *dialog = GTK_DIALOG(exporter->dialog);
+    g_autoptr(GList) buttons =
+        gtk_container_get_children(GTK_CONTAINER(gtk_dialog_get_action_area(dialog)));
+    for (const GList *button = buttons; button; button = button->next)
+        if (gtk_dialog_get_response_for_widget(dialog, button->data) != GTK_RESPONSE_CANCEL)
+            gtk_widget_set_sensitive(button->data, !writing);
+}
+
+static gpointer write_files(gpointer data, const LfProgress *progress, GError **error)
+{
+    Exporter *exporter = data;
+    return lf_export(exporter->plan, progress, error) ? exporter : NULL;
+}
+
+static void on_written(gpointer result, const GError *error, gpointer data)
+{
+    Exporter *exporter = data;
+    exporter->written = result != NULL;
+    set_writing(exporter, FALSE);
+    if (exporter->written)
+        gtk_dialog_response(GTK_DIALOG(exporter->dialog), GTK_RESPONSE_OK);
+    else
+        lf_notice_warn(exporter->notice, error->message);
+}
+
+static void on_response(GtkDialog *dialog, int response, Exporter *exporter)
+{
+    if (response != GTK_RESPONSE_OK || exporter->written)
+        return;
+    g_signal_stop_emission_by_name(dialog, "response");
+    if (lf_worker_is_busy(exporter->worker))
+        return;
+    make_plan(exporter); /* files may have appeared since */
+    if (!exporter->plan || (exporter->plan->replaced && !may_replace(exporter)))
+        return;
+    set_writing(exporter, TRUE);
+    lf_worker_start(exporter->worker,
+                    (LfJob){write_files, on_written, exporter, .text = _("Writing the views…")});
+}
+
+gboolean lf_export_dialog_run(GtkWidget *dialog, const LfExportInput *input, char **path,
+                              LfExportOptions *options, GError **error)
+{
+    Exporter exporter = {.dialog = dialog, .input = input, .options = options};
+    GtkWidget *bar = gtk_progress_bar_new();
+    exporter.path = lf_path_entry_new(*path, TRUE, make_plan, &exporter);
+    exporter.notice = lf_notice_new();
+    exporter.form = lf_form_new(lf_export_params, options, NULL, on_option, &exporter);
+    exporter.worker = lf_worker_new(bar);
+    lf_dialog_add(dialog, exporter.path, FALSE);
+    lf_dialog_add(dialog, lf_form_widget(exporter.form), FALSE);
+    lf_dialog_add(dialog, exporter.notice, TRUE);
+    lf_dialog_add(dialog, bar, FALSE);
+    g_signal_connect(dialog, "response", G_CALLBACK(on_response), &exporter);
+    make_plan(&exporter);
+    gboolean done = lf_dialog_run(dialog, exporter.form, error);
+    lf_worker_free(exporter.worker);
+    g_free(*path);
+    *path = lf_path_entry_get(exporter.path);
+    g_signal_handlers_disconnect_by_data(dialog, &exporter);
+    gtk_widget_destroy(dialog);
+    lf_export_plan_free(exporter.plan);
+    return done;
+}

@@ -1,0 +1,228 @@
+#include "ui/open-dialog.h"
+
+#include "ui/contact-sheet.h"
+#include "ui/notice.h"
+#include "ui/path-entry.h"
+#include "ui/worker.h"
+
+enum { TYPING_MILLISECONDS = 300 };
+
+typedef struct {
+    LfOpened *opened;
+    LfThumbnails *thumbnails;
+} Preview;
+
+typedef struct {
+    GtkWidget *dialog, *path, *sheet, *notice;
+    LfForm *form;
+    LfWorker *worker;
+    LfOpenOptions *asked;
+    LfOpenOptions shown; /* the same, except that the switches show what was detected */
+    Preview *preview;    /* of the present path and options, or NULL */
+    guint pause;         /* runs while the user may still be typing */
+    gboolean settled;    /* the options have opened a light field, and are about that one */
+    gboolean accepted;   /* Open was pressed before the files were read */
+} Opener;
+
+typedef struct {
+    Opener *opener; /* for the GTK thread only */
+    char *path;
+    LfOpenOptions options;
+} Request;
+
+static void free_preview(gpointer data)
+{
+    Preview *preview = data;
+    lf_opened_free(preview->opened);
+    lf_thumbnails_free(preview->thumbnails);
+    g_free(preview);
+}
+
+static void free_request(gpointer data)
+{
+    g_free(((Request *)data)->path);
+    g_free(data);
+}
+
+static gpointer read_files(gpointer data, const LfProgress *progress, GError **error)
+{
+    const double reading_share = 0.9;
+    const Request *request = data;
+    LfProgress reading = lf_progress_part(progress, 0, reading_share);
+    LfProgress shrinking = lf_progress_part(progress, reading_share, 1);
+    g_autoptr(LfOpened) opened = lf_open(request->path, &request->options, &reading, error);
+    LfThumbnails *thumbnails =
+        opened ? lf_thumbnails_new(opened->outcome->stack, &shrinking, error) : NULL;
+    return thumbnails ? g_memdup2(&(Preview){g_steal_pointer(&opened), thumbnails}, sizeof(Preview))
+                      : NULL;
+}
+
+/* Turns the grid as asked, and shows in the form what "auto" has come to. */
+static void update_form(Opener *opener)
+{
+    const LfOpened *opened = opener->preview ? opener->preview->opened : NULL;
+    LfGrid none = lf_grid_new(1, 1), *grid = opened ? &opened->outcome->stack->grid : &none;
+    lf_placement_orient(&opener->asked->placement, opened ? opened->detected : (LfOrientation){0},
+                        grid);
+    LfOrientation orientation = lf_grid_orientation(grid);
+    opener->shown = *opener->asked;
+    opener->shown.placement.swap = orientation.swap;
+    opener->shown.placement.mirror = orientation.mirror;
+    opener->shown.placement.reverse = orientation.reverse;
+    lf_form_update(opener->form);
+    if (!opened)
+        return;
+    lf_form_show_automatic(opener->form, "rows", opened->found.rows);
+    lf_form_show_automatic(opener->form, "columns", opened->found.columns);
+    lf_form_show_automatic(opener->form, "central", MAX(grid->rows, grid->columns));
+    lf_form_show_automatic(opener->form, "reference-row", grid->reference_row);
+    lf_form_show_automatic(opener->form, "reference-column", grid->reference_column);
+}
+
+static char *describe(const LfOpened *opened)
+{
+    const LfStack *stack = opened->outcome->stack;
+    GString *text = g_string_new(NULL);
+    /* Translators: the layout, the rows and columns, the width and height, and the precision. */
+    g_string_printf(text, _("%s: %d x %d views of %d x %d pixels, %d bits."),
+                    _(lf_layout_choices[opened->found.layout].label), stack->grid.rows,
+                    stack->grid.columns, stack->width, stack->height,
+                    8 * (int)lf_format_sample_size(stack->format));
+    int missing = 0;
+    for (int view = 0; view < lf_grid_count(&stack->grid); view++)
+        missing += !stack->views[view];
+    if (missing)
+        g_string_append_printf(g_string_append_c(text, ' '), _("Missing views: %d."), missing);
+    if (opened->outcome->note)
+        g_string_append_printf(text, " %s", opened->outcome->note);
+    return g_string_free(text, FALSE);
+}
+
+static void on_read(gpointer result, const GError *error, gpointer data)
+{
+    Opener *opener = ((Request *)data)->opener;
+    Preview *preview = opener->preview = result;
+    gboolean accepted = opener->accepted;
+    opener->accepted = FALSE;
+    gtk_dialog_set_response_sensitive(GTK_DIALOG(opener->dialog), GTK_RESPONSE_OK, preview != NULL);
+    if (!preview) {
+        lf_notice_warn(opener->notice, error->message);
+        return;
+    }
+    opener->settled = TRUE;
+    update_form(opener);
+    g_autofree char *text = describe(preview->opened);
+    lf_notice_inform(opener->notice, text);
+    lf_contact_sheet_show(opener->sheet, preview->thumbnails,
+                          &preview->opened->outcome->stack->grid);
+    if (accepted)
+        gtk_dialog_response(GTK_DIALOG(opener->dialog), GTK_RESPONSE_OK);
+}
+
+static gboolean start_reading(gpointer data)
+{
+    Opener *opener = data;
+    opener->pause = 0;
+    Request *request = g_new(Request, 1);
+    *request = (Request){opener, lf_path_entry_get(opener->path), *opener->asked};
+    /* Always detected, so that a switch needs no second reading. */
+    LfPlacement *placement = &request->options.placement;
+    placement->swap = placement->mirror = placement->reverse = LF_AUTO;
+    lf_worker_start(opener->worker, (LfJob){read_files, on_read, request, free_preview,
+                                            free_request, _("Reading the views…")});
+    return G_SOURCE_REMOVE;
+}
+
+static void discard(Opener *opener)
+{
+    lf_worker_cancel(opener->worker);
+    lf_contact_sheet_show(opener->sheet, NULL, NULL);
+    g_clear_pointer(&opener->preview, free_preview);
+    g_clear_handle_id(&opener->pause, g_source_remove);
+    opener->accepted = FALSE;
+}
+
+static void read_again(Opener *opener)
+{
+    discard(opener);
+    g_autofree char *path = lf_path_entry_get(opener->path);
+    gtk_dialog_set_response_sensitive(GTK_DIALOG(opener->dialog), GTK_RESPONSE_OK, path != NULL);
+    if (path)
+        opener->pause = g_timeout_add(TYPING_MILLISECONDS, start_reading, opener);
+    else
+        lf_notice_inform(opener->notice, _("Choose a folder of views, one of those views, or one "
+                                           "file that holds them all."));
+}
+
+static void on_path(gpointer data)
+{
+    Opener *opener = data;
+    read_again(opener);
+    if (!opener->settled)
+        return;
+    LfOpenOptions earlier = *opener->asked;
+    lf_params_reset(lf_open_params, opener->asked);
+    opener->asked->central = earlier.central;
+    opener->asked->step = earlier.step;
+    opener->settled = FALSE;
+    update_form(opener);
+}
+
+static void on_option(const LfParam *param, gpointer data)
+{
+    Opener *opener = data;
+    if (param)
+        lf_param_set(param, opener->asked, lf_param_get(param, &opener->shown));
+    else
+        *opener->asked = opener->shown;
+    if (!param || param->type != LF_PARAM_BOOLEAN)
+        read_again(opener);
+    update_form(opener);
+}
+
+static void on_response(GtkDialog *dialog, int response, Opener *opener)
+{
+    if (response != GTK_RESPONSE_OK || opener->preview)
+        return;
+    g_signal_stop_emission_by_name(dialog, "response");
+    opener->accepted = TRUE;
+}
+
+static void build(Opener *opener, const char *path)
+{
+    GtkWidget *dialog = opener->dialog, *bar = gtk_progress_bar_new();
+    opener->path = lf_path_entry_new(path, FALSE, on_path, opener);
+    opener->sheet = lf_contact_sheet_new();
+    opener->notice = lf_notice_new();
+    opener->form = lf_form_new(lf_open_params, &opener->shown, NULL, on_option, opener);
+    opener->worker = lf_worker_new(bar);
+    GtkWidget *row = gtk_hbox_new(FALSE, LF_MARGIN), *left = gtk_vbox_new(FALSE, LF_MARGIN);
+    gtk_box_pack_start(GTK_BOX(left), opener->sheet, FALSE, FALSE, 0);
+    gtk_box_pack_start(GTK_BOX(left), opener->notice, FALSE, FALSE, 0);
+    gtk_box_pack_start(GTK_BOX(row), left, TRUE, TRUE, 0);
+    gtk_box_pack_start(GTK_BOX(row), lf_form_widget(opener->form), FALSE, FALSE, 0);
+    lf_dialog_add(dialog, opener->path, FALSE);
+    lf_dialog_add(dialog, row, TRUE);
+    lf_dialog_add(dialog, bar, FALSE);
+    g_signal_connect(dialog, "response", G_CALLBACK(on_response), opener);
+}
+
+LfOutcome *lf_open_dialog_run(GtkWidget *dialog, char **path, LfOpenOptions *options,
+                              GError **error)
+{
+    Opener opener = {.dialog = dialog, .asked = options, .shown = *options, .settled = !!*path};
+    build(&opener, *path);
+    update_form(&opener);
+    read_again(&opener);
+    LfOutcome *outcome = NULL;
+    if (lf_dialog_run(dialog, opener.form, error)) {
+        outcome = g_steal_pointer(&opener.preview->opened->outcome);
+        g_free(*path);
+        *path = lf_path_entry_get(opener.path);
+    }
+    discard(&opener);
+    lf_worker_free(opener.worker);
+    g_signal_handlers_disconnect_by_data(dialog, &opener);
+    gtk_widget_destroy(dialog);
+    return outcome;
+}

@@ -1,0 +1,10 @@
+/* The Open dialog: reads the files in the background, and shows what it has found. */
+#pragma once
+
+#include "core/io/open.h"
+#include "ui/dialog.h"
+
+/* Fills, runs and destroys `dialog`, an empty one from lf_dialog_new. `path`, which may hold NULL,
+ * and `options` receive the user's choices. */
+LfOutcome *lf_open_dialog_run(GtkWidget *dialog, char **path, LfOpenOptions *options,
+                              GError **error);
