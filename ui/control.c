@@ -94,7 +94,7 @@ static void build_number(LfControl *control)
         gtk_widget_set_size_request(scale, SLIDER_WIDTH, -1);
     }
     control->number = new_adjustment(control);
-    control->input = pack(control, gtk_spin_button_new(control->number, 1, 0), FALSE);
+    control->input = pack(control, gimp_spin_button_new(control->number, 1, 0), FALSE);
     g_object_set(control->input, "numeric", TRUE, "width-chars", SPIN_CHARACTERS, NULL);
     lf_control_set_range(control, param->minimum, param->maximum);
     if (param->flags & LF_PARAM_AUTO) {
@@ -172,6 +172,7 @@ void lf_control_build(LfControl *control, const LfItems *items)
 {
     const LfParam *param = control->param;
     control->box = gtk_hbox_new(FALSE, LF_SPACING);
+    control->updating = TRUE;
     build_input(control, items);
     gimp_help_set_help_data(control->box, _(param->help), NULL);
     if (param->type != LF_PARAM_BOOLEAN) {
@@ -183,8 +184,10 @@ void lf_control_build(LfControl *control, const LfItems *items)
 
 void lf_control_show_number(LfControl *control, double value)
 {
+    /* Rounded as it is shown, or merely leaving the spin button would count as a change. */
+    double scale = pow(10, gtk_spin_button_get_digits(GTK_SPIN_BUTTON(control->input)));
     control->updating = TRUE;
-    gtk_adjustment_set_value(control->number, value);
+    gtk_adjustment_set_value(control->number, round(value * scale) / scale);
     if (control->slider)
         gtk_adjustment_set_value(control->slider, value);
     control->updating = FALSE;
