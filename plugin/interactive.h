@@ -2,6 +2,7 @@
  * LF_ERROR_CANCELLED. */
 #pragma once
 
+#include "core/render/rays.h"
 #include "plugin/call.h"
 #include "ui/extra.h"
 
@@ -16,6 +17,10 @@ LfOutcome *lf_call_preview_with(LfCall *call, const LfTask *task, const LfExtra 
 /* From the menu, offers the options in a dialog without a preview. `explanation`, translated or
  * NULL, stands above them. */
 gboolean lf_call_ask(LfCall *call, const char *explanation, GError **error);
+
+/* From the menu, runs the viewer on LfRefocusOptions. `rays` then receives what it loaded, or NULL.
+ */
+gboolean lf_call_explore(LfCall *call, const LfSource *source, LfRays **rays, GError **error);
 
 /* An empty dialog with the procedure's title; see lf_dialog_new. */
 GtkWidget *lf_call_new_dialog(const LfCall *call, const char *accept);

@@ -65,12 +65,12 @@ static GtkWidget *pack(LfControl *control, GtkWidget *widget, gboolean expand)
     return widget;
 }
 
-/* The decimals that give a range some hundreds of steps. */
+/* The decimals that give a range at least a hundred steps. */
 static int decimals(const LfParam *param, double span)
 {
     if (param->type == LF_PARAM_INTEGER)
         return 0;
-    return (int)CLAMP(ceil(2.3 - log10(span)), 1, 4);
+    return (int)CLAMP(ceil(2 - log10(span)), 1, 4);
 }
 
 static GtkAdjustment *new_adjustment(LfControl *control)

@@ -6,6 +6,14 @@
 
 enum { RESPONSE_RESET = 1 };
 
+/* A spin button takes what was typed into it only when it loses the focus. */
+static void commit_typing(GtkWindow *dialog, int response)
+{
+    GtkWidget *focus = gtk_window_get_focus(dialog);
+    if (response == GTK_RESPONSE_OK && GTK_IS_SPIN_BUTTON(focus))
+        gtk_window_set_focus(dialog, NULL);
+}
+
 GtkWidget *lf_dialog_new(const char *title, const char *role, const char *accept)
 {
     gimp_ui_init("light-field", FALSE);
@@ -14,6 +22,7 @@ GtkWidget *lf_dialog_new(const char *title, const char *role, const char *accept
                         GTK_RESPONSE_CANCEL, accept ? accept : _("_OK"), GTK_RESPONSE_OK, NULL);
     gtk_dialog_set_alternative_button_order(GTK_DIALOG(dialog), RESPONSE_RESET, GTK_RESPONSE_OK,
                                             GTK_RESPONSE_CANCEL, -1);
+    g_signal_connect(dialog, "response", G_CALLBACK(commit_typing), NULL);
     gimp_window_set_transient(GTK_WINDOW(dialog));
     GtkWidget *column = gtk_vbox_new(FALSE, LF_MARGIN);
     gtk_container_set_border_width(GTK_CONTAINER(column), LF_MARGIN);

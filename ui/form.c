@@ -52,6 +52,15 @@ static GtkWidget *build_rows(LfForm *form, const LfItems *items, LfParamFlags fl
     return rows;
 }
 
+/* So that opening the expander does not need a wider window. */
+static void reserve_width(G_GNUC_UNUSED GtkWidget *expander, GtkRequisition *request,
+                          GtkWidget *contents)
+{
+    GtkRequisition needed;
+    gtk_widget_size_request(contents, &needed);
+    request->width = MAX(request->width, needed.width);
+}
+
 LfForm *lf_form_new(const LfParam *params, gpointer options, const LfItems *items,
                     LfChanged changed, gpointer data)
 {
@@ -71,6 +80,7 @@ LfForm *lf_form_new(const LfParam *params, gpointer options, const LfItems *item
         GtkWidget *expander = gtk_expander_new_with_mnemonic(_("Ad_vanced"));
         gtk_expander_set_spacing(GTK_EXPANDER(expander), LF_SPACING);
         gtk_container_add(GTK_CONTAINER(expander), advanced);
+        g_signal_connect(expander, "size-request", G_CALLBACK(reserve_width), advanced);
         gtk_box_pack_start(GTK_BOX(form->widget), expander, FALSE, FALSE, 0);
     }
     return form;

@@ -11,7 +11,7 @@
 /* In pixels per view: a flatter scene is not stretched to the full grey scale. */
 #define LEAST_DEPTH_RANGE 0.1f
 
-enum { PICK_RADIUS = 2 };
+enum { PICK_RADIUS = 2, SMALL = 1 << 15 /* pixels: not worth a second thread */ };
 
 static const LfFormat screen_format = {LF_U8, 4, LF_PERCEPTUAL};
 
@@ -47,7 +47,7 @@ LF_VECTORISED static void encode_row(const LfImage *image, int y, gboolean clipp
 static LfRaster *encode(const LfImage *image, gboolean clipping)
 {
     LfRaster *raster = lf_raster_new(image->width, image->height, screen_format);
-#pragma omp parallel for
+#pragma omp parallel for if (lf_image_pixels(image) > SMALL)
     for (int y = 0; y < image->height; y++)
         encode_row(image, y, clipping, (guint32 *)(gpointer)lf_raster_at(raster, 0, y));
     return raster;

@@ -31,13 +31,15 @@ static gboolean run(LfCall *call, GError **error)
     if (!document)
         return FALSE;
     Work work = {&document->source, NULL};
+    if (!lf_call_explore(call, &document->source, &work.rays, error))
+        return FALSE;
     LfTask task = {&document->source, NULL, compute, &work};
     return lf_call_finish(call, document, lf_call_compute(call, &task, error), error);
 }
 
 const LfProcedure lf_procedure_refocus = {
     .name = "refocus",
-    .label = N_("Refocus and E_xplore…"),
+    .label = N_("Refocus _and Explore…"),
     .blurb = N_("Choose focus, aperture and viewpoint, and make a photograph of the light field"),
     .arguments = LF_TAKES_IMAGE,
     .returns = LF_RETURNS_PICTURE,

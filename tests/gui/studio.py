@@ -1,0 +1,183 @@
+"""A whole GIMP on a desktop, worked as an artist would; Script-Fu is there to set up and to look."""
+
+import re
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from desktop import HEIGHT, WIDTH, Box, Desktop, wait_for
+from gimp_console import PLUG_INS, Gimp, scheme
+
+GIMPRC = """(theme "{theme}") (icon-theme "{icons}") (check-updates no) (show-tooltips no) (show-brush-outline no)
+(default-view (show-layer-boundary no)) (color-management (mode off))
+"""
+SESSIONRC = f"""(session-info "toplevel" (factory-entry "gimp-single-image-window") (position 0 0)
+  (size {WIDTH - 2} {HEIGHT - 26}) (open-on-exit) (aux-info (left-docks-width "170") (right-docks-width "220"))
+  (gimp-toolbox (side left)) (gimp-dock (side right) (book (dockable "gimp-layer-list"))))
+(single-window-mode yes)
+"""
+MARGIN = 12  # around a dialog's contents
+PICTURE = 760, 510  # the most that a viewer shows at first
+STILL = 0.4  # seconds without work; longer than any delay that the dialogs set
+
+
+def make_locale(folder, language):
+    """The variables for a language such as fr_FR, which need not be installed."""
+    if not language:
+        return {}
+    subprocess.run(["localedef", "-i", language, "-f", "UTF-8", folder / f"{language}.UTF-8"], check=True)
+    return {"LOCPATH": str(folder), "LC_ALL": f"{language}.UTF-8"}
+
+
+class Studio:
+    """For example:
+
+        studio = Studio(folder)
+        image = studio.show(studio.gimp.lf("open", path, ""))
+        dialog = studio.choose("propagate")
+        studio.settle()
+        dialog.save_picture("dialog.png")
+        dialog.accept()
+    """
+
+    def __init__(self, folder, language=None, theme="Dark", plug_ins=PLUG_INS, environment=None):
+        profile = self.profile = folder / "profile"
+        profile.mkdir(parents=True)
+        icons = "Symbolic" if theme == "Dark" else "Symbolic-Inverted"
+        (profile / "gimprc").write_text(GIMPRC.format(theme=theme, icons=icons))
+        (profile / "sessionrc").write_text(SESSIONRC)
+        self.desktop = Desktop(folder / "desktop")
+        try:
+            variables = {**self.desktop.environment, **make_locale(folder, language), **(environment or {})}
+            self.gimp = Gimp(profile, plug_ins, variables, ("gimp", "--new-instance", "--no-splash", "--no-fonts",
+                                                            "--console-messages"))
+        except BaseException:
+            self.desktop.close()
+            raise
+
+    def close(self):
+        self.gimp.close()
+        self.desktop.close()
+
+    @property
+    def window(self):
+        return wait_for(lambda: self.desktop.windows("gimp-image-window"), "GIMP's window")[0]
+
+    def plug_ins(self):
+        """The /proc folders of our running plug-in processes."""
+        children = Path(f"/proc/{self.gimp.process.pid}/task/{self.gimp.process.pid}/children").read_text().split()
+        return [folder for folder in (Path("/proc", child) for child in children)
+                if re.search(r"\(light-field\) [^Z]", read_if_there(folder / "stat"))]
+
+    def settle(self):
+        """Waits until GIMP and the plug-in have nothing left to do."""
+        def work():
+            folders = [Path(f"/proc/{self.gimp.process.pid}"), *self.plug_ins()]
+            states = [read_if_there(stat).rpartition(")")[2].split() for folder in folders
+                      for stat in folder.glob("task/*/stat")]
+            busy = any(state and state[0] in "RD" for state in states)
+            return busy, sum(int(state[11]) + int(state[12]) for state in states if state)
+
+        def still():
+            ticks = work()[1]
+            looks = [time.sleep(STILL / 8) or work() for _ in range(8)]
+            return sum(busy for busy, _ in looks) <= 1 and abs(looks[-1][1] - ticks) <= 2
+
+        wait_for(still, "GIMP to come to rest")
+
+    def wait_for_plug_in(self):
+        wait_for(lambda: not self.plug_ins(), "the plug-in to end")
+
+    def show(self, image):
+        display = self.gimp.display_new(image)
+        self.settle()
+        return display
+
+    def press(self, *keys):
+        """In GIMP's own window."""
+        self.desktop.focus(self.window)
+        self.desktop.press(*keys)
+
+    def open_menu(self, *keys):
+        before = set(self.desktop.windows())
+        self.desktop.press(*keys)
+        wait_for(lambda: set(self.desktop.windows()) - before, f"a menu to open on {keys}")
+
+    def open_our_menu(self):
+        """Filters > Light Field, in English. It has no mnemonic, and follows Animation."""
+        self.desktop.focus(self.window)
+        self.open_menu("alt+r")
+        self.open_menu("i")
+        self.open_menu("Left", "Down", "Right")
+
+    def mnemonic(self, name):
+        listing = (self.profile / "pluginrc").read_text(errors="replace")
+        return re.search(rf'"plug-in-light-field-{name}".*?"[^"\n]*_(.)[^"\n]*"\s+\d+\s+\(menu-path', listing, re.S)[1].lower()
+
+    def choose(self, name):
+        """Picks a procedure from our menu, and gives its dialog."""
+        self.open_our_menu()
+        self.desktop.press(self.mnemonic(name))
+        return self.dialog(name)
+
+    def start(self, name, *arguments):
+        """The same through Script-Fu, in any language. Close the dialog, then call `gimp.receive`."""
+        self.gimp.send(f"(plug-in-light-field-{name} 0 {' '.join(map(scheme, arguments))})")
+        return self.dialog(name)
+
+    def dialog(self, name):
+        role = f"plug-in-light-field-{name}"
+        return Dialog(self, wait_for(lambda: self.desktop.windows(role), f"the dialog of {name}")[0])
+
+    def find(self, picture):
+        """Where GIMP shows this picture at 100%."""
+        def search():
+            screen = self.desktop.pixels()
+            row = picture.shape[0] // 2
+            place = screen.tobytes().find(picture[row].tobytes())
+            return place >= 0 and Box(place // 3 % WIDTH, place // 3 // WIDTH - row, *picture.shape[1::-1])
+
+        return wait_for(search, "the picture on GIMP's canvas")
+
+
+class Dialog:
+    def __init__(self, studio, window):
+        self.studio, self.desktop, self.window = studio, studio.desktop, window
+        self.desktop.focus(window)
+
+    @property
+    def box(self):
+        return self.desktop.box(self.window)
+
+    def picture_box(self, width, height):
+        """Where the viewer shows a picture of this size, before any zooming."""
+        zoom = min(PICTURE[0] / width, PICTURE[1] / height)
+        return Box(self.box.x + MARGIN, self.box.y + MARGIN, round(width * zoom), round(height * zoom))
+
+    def picture(self, width, height):
+        """What the viewer shows, scaled back to the picture's size."""
+        shown = Image.fromarray(self.desktop.pixels(self.picture_box(width, height)))
+        return np.asarray(shown.resize((width, height), Image.LANCZOS))
+
+    def save_picture(self, path):
+        Image.fromarray(self.desktop.pixels(self.box)).save(path)
+
+    def is_open(self):
+        return self.window in self.desktop.windows()
+
+    def accept(self, key="alt+o"):
+        self.desktop.press(key)
+        self.studio.wait_for_plug_in()
+
+    def cancel(self):
+        self.accept("Escape")
+
+
+def read_if_there(path):
+    try:
+        return path.read_text()
+    except OSError:
+        return ""

@@ -1,0 +1,16 @@
+/* The layout of a dialog with a viewer: the picture on the left; on the right the controls, which
+ * scroll rather than outgrow the screen, over a notice and a progress bar. */
+#pragma once
+
+#include "ui/viewer.h"
+
+typedef struct {
+    GtkWidget *controls; /* a GtkBox */
+    GtkWidget *footer;   /* a GtkBox below them that does not scroll */
+    GtkWidget *notice, *bar;
+} LfPanel;
+
+LfPanel lf_panel_add(GtkWidget *dialog, const LfViewer *viewer);
+
+/* Appends a widget to `controls` or `footer`. */
+void lf_panel_append(GtkWidget *box, GtkWidget *widget);

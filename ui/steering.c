@@ -1,0 +1,153 @@
+#include "ui/steering.h"
+
+#include <gdk/gdkkeysyms.h>
+
+#include "core/base/error.h"
+
+/* In pixels of the screen: the drag from the centre to the rim, and a key's step when panning. */
+#define RIM_DRAG 160.0
+#define KEY_DRAG 20.0
+
+typedef struct {
+    LfCanvas *canvas;
+    LfSteered steered;
+    gpointer data;
+    guint button; /* that is held, or 0 */
+    gboolean dragging;
+    double x, y; /* where it was pressed, or last dragged to */
+} Steering;
+
+static void drag(const Steering *steering, double right, double down, gboolean pan)
+{
+    /* What is near follows the pointer, so the viewpoint goes the other way. */
+    if (pan ||
+        !steering->steered(LF_STEER_MOVE, -right / RIM_DRAG, -down / RIM_DRAG, steering->data))
+        lf_canvas_pan(steering->canvas, right, down);
+}
+
+static void point(const Steering *steering, LfSteer what, double x, double y)
+{
+    int column, row;
+    if (lf_canvas_locate(steering->canvas, x, y, &column, &row))
+        steering->steered(what, column, row, steering->data);
+}
+
+static gboolean on_press(GtkWidget *widget, const GdkEventButton *event, Steering *steering)
+{
+    gtk_widget_grab_focus(widget);
+    if (event->type == GDK_BUTTON_PRESS && !steering->button) {
+        steering->button = event->button;
+        steering->dragging = FALSE;
+        steering->x = event->x;
+        steering->y = event->y;
+    }
+    return TRUE;
+}
+
+static gboolean on_motion(GtkWidget *widget, const GdkEventMotion *event, Steering *steering)
+{
+    if (!steering->button) {
+        point(steering, LF_STEER_POINT, event->x, event->y);
+    } else if (steering->dragging ||
+               gtk_drag_check_threshold(widget, (int)steering->x, (int)steering->y, (int)event->x,
+                                        (int)event->y)) {
+        steering->dragging = TRUE;
+        drag(steering, event->x - steering->x, event->y - steering->y,
+             steering->button != 1 || (event->state & GDK_SHIFT_MASK));
+        steering->x = event->x;
+        steering->y = event->y;
+    }
+    return TRUE;
+}
+
+static gboolean on_release(G_GNUC_UNUSED GtkWidget *widget, const GdkEventButton *event,
+                           Steering *steering)
+{
+    if (event->button != steering->button)
+        return TRUE;
+    steering->button = 0;
+    if (event->button == 1 && !steering->dragging)
+        point(steering, LF_STEER_PICK, event->x, event->y);
+    return TRUE;
+}
+
+static gboolean on_scroll(G_GNUC_UNUSED GtkWidget *widget, const GdkEventScroll *event,
+                          const Steering *steering)
+{
+    if (event->direction == GDK_SCROLL_UP || event->direction == GDK_SCROLL_DOWN)
+        lf_canvas_zoom_at(steering->canvas,
+                          event->direction == GDK_SCROLL_UP ? LF_ZOOM_STEP : 1 / LF_ZOOM_STEP,
+                          event->x, event->y);
+    return TRUE;
+}
+
+static gboolean zoom_key(LfCanvas *canvas, guint key)
+{
+    if (key == GDK_KEY_plus || key == GDK_KEY_equal || key == GDK_KEY_KP_Add)
+        lf_canvas_zoom_by(canvas, LF_ZOOM_STEP);
+    else if (key == GDK_KEY_minus || key == GDK_KEY_KP_Subtract)
+        lf_canvas_zoom_by(canvas, 1 / LF_ZOOM_STEP);
+    else if (key == GDK_KEY_0 || key == GDK_KEY_KP_0)
+        lf_canvas_zoom_to_fit(canvas);
+    else if (key == GDK_KEY_1 || key == GDK_KEY_KP_1)
+        lf_canvas_zoom_to_pixels(canvas);
+    else
+        return FALSE;
+    return TRUE;
+}
+
+static gboolean on_key(G_GNUC_UNUSED GtkWidget *widget, const GdkEventKey *event,
+                       const Steering *steering)
+{
+    static const struct {
+        guint key;
+        LfSteer what;
+        double amount;
+    } keys[] = {
+        {GDK_KEY_Page_Up, LF_STEER_FOCUS, -0.05}, {GDK_KEY_Page_Down, LF_STEER_FOCUS, 0.05},
+        {GDK_KEY_comma, LF_STEER_APERTURE, -0.1}, {GDK_KEY_period, LF_STEER_APERTURE, 0.1},
+        {GDK_KEY_Home, LF_STEER_CENTRE, 0},       {GDK_KEY_w, LF_STEER_WIGGLE, 0},
+        {GDK_KEY_d, LF_STEER_DEPTH, 0},           {GDK_KEY_s, LF_STEER_SLICES, 0},
+    };
+    guint key = gdk_keyval_to_lower(event->keyval);
+    if (event->state & (GDK_CONTROL_MASK | GDK_MOD1_MASK))
+        return FALSE;
+    int right = (key == GDK_KEY_Right) - (key == GDK_KEY_Left);
+    int down = (key == GDK_KEY_Down) - (key == GDK_KEY_Up);
+    if (right || down) {
+        drag(steering, -right * KEY_DRAG, -down * KEY_DRAG, (event->state & GDK_SHIFT_MASK) != 0);
+        return TRUE;
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(keys); i++)
+        if (key == keys[i].key)
+            return steering->steered(keys[i].what, keys[i].amount, 0, steering->data);
+    return zoom_key(steering->canvas, key);
+}
+
+void lf_steering_attach(LfCanvas *canvas, LfSteered steered, gpointer data)
+{
+    GtkWidget *widget = lf_canvas_widget(canvas);
+    Steering *steering = g_new(Steering, 1);
+    *steering = (Steering){.canvas = canvas, .steered = steered, .data = data};
+    g_object_set_data_full(G_OBJECT(widget), "light-field-steering", steering, g_free);
+    gtk_widget_set_can_focus(widget, TRUE);
+    gtk_widget_add_events(widget, GDK_BUTTON_PRESS_MASK | GDK_BUTTON_RELEASE_MASK |
+                                      GDK_POINTER_MOTION_MASK | GDK_SCROLL_MASK |
+                                      GDK_KEY_PRESS_MASK);
+    g_signal_connect(widget, "button-press-event", G_CALLBACK(on_press), steering);
+    g_signal_connect(widget, "motion-notify-event", G_CALLBACK(on_motion), steering);
+    g_signal_connect(widget, "button-release-event", G_CALLBACK(on_release), steering);
+    g_signal_connect(widget, "scroll-event", G_CALLBACK(on_scroll), steering);
+    g_signal_connect(widget, "key-press-event", G_CALLBACK(on_key), steering);
+}
+
+const char *lf_steering_help(void)
+{
+    return _("Arrow keys: move the viewpoint\n"
+             "Home: back to the central view\n"
+             "Page Up, Page Down: focus farther, nearer\n"
+             "Comma, full stop: close, open the aperture\n"
+             "W: wiggle; D: depth map; S: slices\n"
+             "Wheel, +, -: zoom; 0: fit; 1: actual size\n"
+             "Middle button, or Shift with a drag or an arrow key: pan");
+}

@@ -1,0 +1,26 @@
+/* The live picture of a light field, with its toolbar. It never reads a source, so it keeps working
+ * while another worker talks to GIMP. */
+#pragma once
+
+#include "core/render/screen.h"
+#include "ui/canvas.h"
+
+typedef struct LfViewer LfViewer;
+
+/* Shows `shot`, and changes it as the artist clicks and drags; `changed` is then called. A focus of
+ * NAN is automatic. `source` gives the first size. `to_screen` may be NULL. Free the viewer before
+ * destroying its widget. */
+LfViewer *lf_viewer_new(const LfSource *source, GimpColorTransform *to_screen, LfShot *shot,
+                        void (*changed)(gpointer data), gpointer data);
+GtkWidget *lf_viewer_widget(const LfViewer *viewer);
+LfCanvas *lf_viewer_canvas(const LfViewer *viewer);
+
+/* Shows another light field; `subject` is what an automatic focus comes to. */
+void lf_viewer_show(LfViewer *viewer, LfRays *rays, float subject);
+
+/* Redraws after the shot was changed by other means. */
+void lf_viewer_update(LfViewer *viewer);
+void lf_viewer_free(LfViewer *viewer);
+
+/* The range that a focus control should have: that of the scene, with a margin. */
+LfDisparityRange lf_viewer_focus_range(const LfRays *rays);
