@@ -71,6 +71,26 @@ static void go_up(char **path)
     *path = g_path_get_dirname(child);
 }
 
+/* Until it is locked, another export may take the folder for abandoned; then a new one is made. */
+static gboolean make_hidden(LfStaging *staging)
+{
+    for (;;) {
+        g_autofree char *hidden = g_build_filename(staging->folder, PREFIX "XXXXXX", NULL);
+        if (!g_mkdtemp(hidden))
+            return FALSE;
+        int lock = open(hidden, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+        if (lock >= 0)
+            flock(lock, LOCK_EX);
+        if (g_file_test(hidden, G_FILE_TEST_IS_DIR)) {
+            staging->hidden = g_steal_pointer(&hidden);
+            staging->lock = lock;
+            return TRUE;
+        }
+        if (lock >= 0)
+            close(lock);
+    }
+}
+
 LfStaging *lf_staging_new(const char *folder, GError **error)
 {
     g_autoptr(LfStaging) staging = g_new0(LfStaging, 1);
@@ -82,15 +102,10 @@ LfStaging *lf_staging_new(const char *folder, GError **error)
     while (!g_file_test(staging->existing, G_FILE_TEST_EXISTS))
         go_up(&staging->existing);
     remove_abandoned(staging->folder);
-    g_autofree char *hidden = g_build_filename(staging->folder, PREFIX "XXXXXX", NULL);
-    if (g_mkdir_with_parents(staging->folder, 0777) != 0 || !g_mkdtemp(hidden)) {
+    if (g_mkdir_with_parents(staging->folder, 0777) != 0 || !make_hidden(staging)) {
         fail(folder, g_strerror(errno), error);
         return NULL;
     }
-    staging->hidden = g_steal_pointer(&hidden);
-    staging->lock = open(staging->hidden, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (staging->lock >= 0)
-        flock(staging->lock, LOCK_EX | LOCK_NB);
     return g_steal_pointer(&staging);
 }
 
