@@ -12,19 +12,29 @@
 
 #include <math.h>
 
-enum { BANDS = 96, LINES_PER_BAND = 8, LEAST_TILE = 16, MOST_COUNT = 64, THUMBNAIL = 24 };
+enum {
+    BANDS = 96,
+    LINES_PER_BAND = 8,
+    LEAST_TILE = 16,
+    MOST_COUNT = 64,
+    MOST_PERIOD = 32,
+    THUMBNAIL = 24
+};
 
 /* Of the difference at one tile over that at half a tile; photographs give about 1 or more. */
 #define TILE_RATIO 0.55
 /* The share of the steps' variance that the place in a lenslet must explain. */
-#define LENSLET_SHARE 0.5
-/* The least standard deviation of that pattern, in log units; JPEG's blocks stay below it. */
+#define LENSLET_SHARE 0.25
+/* The least standard deviation of that pattern, in log units. */
 #define LENSLET_DEPTH 0.08
+/* Enlarged and heavily compressed photographs have such a pattern too, but are smoother. */
+#define LENSLET_ROUGHNESS 1.4
 
 typedef struct {
     int length;
-    double *sums;  /* for each band, length + 1 running sums along the axis */
-    double *steps; /* for each place, the total difference from the next */
+    double *sums;     /* for each band, length + 1 running sums along the axis */
+    double *steps;    /* for each place, the total difference from the next */
+    double roughness; /* the energy of second differences over that of first ones */
 } Profile;
 
 static void clear_profile(Profile *profile)
@@ -49,7 +59,9 @@ static Profile read_profile(const LfRaster *packed, gboolean vertical)
 {
     int length = vertical ? packed->height : packed->width;
     int across = vertical ? packed->width : packed->height, lines = MIN(LINES_PER_BAND, across);
-    Profile profile = {length, g_new0(double, (size_t)BANDS *(length + 1)), g_new0(double, length)};
+    Profile profile = {length, g_new0(double, (size_t)BANDS *(length + 1)), g_new0(double, length),
+                       0};
+    double slopes = 1e-12;
     for (int band = 0; band < BANDS; band++) {
         int start = band * (across - lines) / (BANDS - 1);
         g_autoptr(LfImage) grey = read_grey(packed, vertical ? (LfRect){start, 0, lines, length}
@@ -61,10 +73,15 @@ static Profile read_profile(const LfRaster *packed, gboolean vertical)
             for (int line = 0; line < lines; line++) {
                 const float *value = grey->data + i * along + line * aside;
                 sums[i + 1] += *value;
-                profile.steps[i] += i + 1 < length ? fabsf(value[along] - *value) : 0;
+                float step = i + 1 < length ? value[along] - *value : 0;
+                float bend = i > 0 ? step - (*value - *(value - along)) : 0;
+                profile.steps[i] += fabsf(step);
+                profile.roughness += bend * bend;
+                slopes += step * step;
             }
         }
     }
+    profile.roughness /= slopes;
     return profile;
 }
 
@@ -102,11 +119,11 @@ static int count_tiles(const Profile *profile)
 static double pattern_variance(const Profile *profile, int period, double *rest)
 {
     int lenslets = profile->length / period - 1;
-    double means[MOST_COUNT] = {0}, total = 0, explained = 0, floor = 0;
+    double means[MOST_PERIOD] = {0}, total = 0, explained = 0, floor = 0;
     for (int i = 0; i < profile->length; i++)
         floor += 0.05 * profile->steps[i] / profile->length + 1e-9;
     for (int lenslet = 0; lenslet < lenslets; lenslet++) {
-        double logs[MOST_COUNT], mean = 0;
+        double logs[MOST_PERIOD], mean = 0;
         for (int place = 0; place < period; place++) {
             logs[place] = log(profile->steps[lenslet * period + place] + floor);
             mean += logs[place] / period;
@@ -127,7 +144,7 @@ static int find_period(const Profile *profile)
 {
     double best = 0;
     int found = 1;
-    for (int period = 2; period <= MIN(MOST_COUNT, profile->length / LEAST_TILE); period++) {
+    for (int period = 2; period <= MIN(MOST_PERIOD, profile->length / LEAST_TILE); period++) {
         double rest = 0;
         double variance = profile->length % period ? 0 : pattern_variance(profile, period, &rest);
         if (variance > 1.25 * best && variance > LENSLET_DEPTH * LENSLET_DEPTH &&
@@ -195,12 +212,12 @@ LfPacking lf_packing_recognise(const LfRaster *packed, LfPacking known)
     LfPacking tiles = {known.layout, count_tiles(&down), count_tiles(&across)};
     LfPacking lenslets = {LF_LAYOUT_LENSLET, find_period(&down), find_period(&across)};
     gboolean has_tiles = tiles.rows * tiles.columns > 1;
-    /* An enlarged photograph has a period of 2 as well, so that alone proves nothing. */
+    gboolean plain_to_see = MIN(lenslets.rows, lenslets.columns) > 1 &&
+                            MIN(tiles.rows, tiles.columns) == 1 &&
+                            MAX(across.roughness, down.roughness) > LENSLET_ROUGHNESS;
     gboolean has_lenslets = known.layout == LF_LAYOUT_LENSLET
                                 ? lenslets.rows * lenslets.columns > 1
-                                : known.layout == LF_LAYOUT_AUTO &&
-                                      MIN(lenslets.rows, lenslets.columns) > 2 &&
-                                      MIN(tiles.rows, tiles.columns) == 1;
+                                : known.layout == LF_LAYOUT_AUTO && plain_to_see;
     if (has_lenslets)
         return lf_packing_complete(known, lenslets);
     if (!has_tiles || known.layout == LF_LAYOUT_LENSLET)

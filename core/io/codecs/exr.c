@@ -1,6 +1,7 @@
 /* OpenEXR, through its C library: the R, G, B or Y, and A channels of the first part, from scan
  * lines or tiles. The data window is the picture. The format premultiplies alpha, so the colour of
- * fully clear pixels is lost. OpenEXR 3.1's C library cannot decode DWA compression. */
+ * fully clear pixels is lost. OpenEXR 3.1's C library cannot decode DWA compression, and
+ * misreads some B44. */
 #include <openexr.h>
 
 #include "core/base/limits.h"
@@ -159,8 +160,8 @@ static gboolean decode(exr_const_context_t exr, const LfReading *reading, LfPict
         return lf_codec_bad_header(error);
     if (storage > EXR_STORAGE_TILED || !find_format(exr, &format))
         return lf_codec_unknown_colours(error);
-    if (compression >= EXR_COMPRESSION_DWAA)
-        return lf_fail(error, LF_ERROR_FILE, _("it is compressed with DWA, not ZIP or PIZ"));
+    if (compression >= EXR_COMPRESSION_B44)
+        return lf_fail(error, LF_ERROR_FILE, _("it is compressed with B44 or DWA, not ZIP or PIZ"));
     read_metadata(exr, format, picture);
     if (!lf_codec_begin(reading, (gint64)window.max.x - window.min.x + 1,
                         (gint64)window.max.y - window.min.y + 1, format, picture, error))

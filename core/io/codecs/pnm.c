@@ -13,6 +13,12 @@ typedef struct {
     char **comment; /* receives the first one */
 } Cursor;
 
+/* A text editor may have put a byte-order mark before a plain file. */
+static const guint8 *after_mark(const guint8 *start, size_t size)
+{
+    return size >= 5 && memcmp(start, "\xef\xbb\xbf", 3) == 0 ? start + 3 : start;
+}
+
 static void skip_comment(Cursor *cursor)
 {
     const guint8 *start = ++cursor->at;
@@ -102,9 +108,10 @@ static void read_floats(const guint8 *samples, gboolean little_endian, LfRaster 
 
 static gboolean read_pnm(const LfReading *reading, LfPicture *picture, GError **error)
 {
-    char kind = (char)reading->data[1];
+    const guint8 *start = after_mark(reading->data, reading->size);
+    char kind = (char)start[1];
     gboolean floats = kind == 'F' || kind == 'f', plain = kind == '2' || kind == '3';
-    Cursor cursor = {reading->data + 2, reading->data + reading->size, &picture->comment};
+    Cursor cursor = {start + 2, reading->data + reading->size, &picture->comment};
     double width = next_number(&cursor), height = next_number(&cursor);
     double range = next_number(&cursor);
     if (!is_whole(width, 1, G_MAXINT) || !is_whole(height, 1, G_MAXINT) ||
@@ -166,6 +173,7 @@ static gboolean write_pfm(const LfWriting *writing, GError **error)
 
 static gboolean is_ppm(const guint8 *start)
 {
+    start = after_mark(start, LF_SIGNATURE_SIZE);
     return start[0] == 'P' && start[1] && strchr("2356", start[1]);
 }
 

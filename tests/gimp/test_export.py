@@ -1,0 +1,171 @@
+"""Exports as other libraries read them, their way back in, and colour profiles."""
+
+import io
+
+import numpy as np
+import pytest
+import tifffile
+from PIL import Image, ImageCms
+
+from fields import export_views, open_views, psnr, read_picture
+from gimp_console import Code, GimpError
+from picture_files import export_floats, lenslet, mosaic, noise, quilt, write_views
+
+
+def to_linear(values):
+    return np.where(values <= 0.04045, values / 12.92, ((values + 0.055) / 1.055) ** 2.4)
+
+
+def read_pfm(path):
+    kind, size, _, samples = path.read_bytes().split(b"\n", 3)
+    return np.frombuffer(samples, "<f4").reshape(*map(int, size.split()[::-1]), 3 if kind == b"PF" else 1)[::-1]
+
+
+def names(folder):
+    return sorted(path.name for path in folder.iterdir())
+
+
+@pytest.mark.parametrize("name, options, pack", [
+    ("a.png", "", mosaic), ("a.ppm", "layout=lenslet", lenslet), ("a_eslf.tif", "", lenslet),
+    ("a.png", "layout=quilt", lambda views: quilt(views, 2)), ("a_qs3x2.webp", "", lambda views: quilt(views, 3))])
+def test_packed_round_trip(gimp, tmp_path, name, options, pack):
+    views = noise(1, 6) if "q" in name + options else noise(2, 3)
+    gimp.lf("export", open_views(gimp, views), tmp_path / name, options)
+    assert names(tmp_path) == [name]
+    assert np.array_equal(read_picture(tmp_path / name), pack(views))
+    assert np.array_equal(export_views(gimp, gimp.lf("open", tmp_path / name, "")), views)
+
+
+def test_pages_round_trip(gimp, tmp_path):
+    views = noise(2, 3, channels=4)
+    gimp.lf("export", open_views(gimp, views), tmp_path / "a", "layout=pages")
+    assert np.array_equal(tifffile.imread(tmp_path / "a.tif"), np.concatenate(views))
+    assert np.array_equal(export_views(gimp, gimp.lf("open", tmp_path / "a.tif", "")), views)
+
+
+def test_a_quilt_runs_from_left_to_right(gimp, tmp_path):
+    views = noise(3, 4)
+    gimp.lf("export", open_views(gimp, views, "swap=yes mirror=yes reverse=no"), tmp_path / "a_qs3x1.png", "")
+    assert np.array_equal(read_picture(tmp_path / "a_qs3x1.png"), np.hstack(views[::-1, 2]))
+    assert "only the horizontal line" in gimp.messages()
+
+
+@pytest.mark.parametrize("kind, extension, channels", [("bmp", "bmp", 3), ("bmp", "bmp", 4), ("webp", "webp", 4),
+                                                       ("tiff", "tif", 2), ("ppm", "ppm", 1), ("jpeg", "jpg", 3)])
+def test_formats_keep_the_source_names(gimp, tmp_path, kind, extension, channels):
+    views = noise(2, 2, channels)
+    write_views(tmp_path / "in", views, "Cam{number:03d}.png")
+    gimp.lf("export", gimp.lf("open", tmp_path / "in", ""), tmp_path / "new" / "out", f"format={kind} quality=100")
+    assert names(tmp_path / "new" / "out") == [f"Cam{number:03d}.{extension}" for number in range(4)]
+    assert psnr(read_picture(tmp_path / "new" / "out" / f"Cam002.{extension}"), views[1, 0]) > (45 if kind == "jpeg" else 140)
+
+
+def test_ten_bits_come_back_byte_for_byte(gimp, tmp_path):
+    for column, row in np.ndindex(3, 2):
+        samples = np.roll(np.arange(1024 * 3) % 1024, 7 * column + row).astype(">u2")
+        (tmp_path / f"{column:03d}_{row:03d}.ppm").write_bytes(b"P6\n32 32\n1023\n" + samples.tobytes())
+    image = gimp.lf("open", tmp_path, "")
+    assert export_floats(gimp, image).shape[:2] == (2, 3)
+    gimp.lf("export", image, tmp_path / "out", "bits=10")
+    assert all((tmp_path / "out" / path.name).read_bytes() == path.read_bytes() for path in tmp_path.glob("*.ppm"))
+
+
+@pytest.mark.parametrize("precision", ["U16-GAMMA", "U16-LINEAR", "U32-LINEAR", "HALF-GAMMA", "FLOAT-LINEAR", "DOUBLE-GAMMA"])
+def test_deeper_fields_give_16_bit_srgb_png(gimp, tmp_path, precision):
+    views = noise(1, 2)
+    image = open_views(gimp, views)
+    gimp.image_convert_precision(image, Code(f"PRECISION-{precision}"))
+    gimp.lf("export", image, tmp_path, "format=png")
+    assert (tmp_path / "view_00_00.png").read_bytes()[24] == 16
+    assert np.abs(export_floats(gimp, gimp.lf("open", tmp_path, "")) - views / 255).max() < 5e-4
+
+
+@pytest.mark.parametrize("kind", ["pfm", "exr", "tiff"])
+def test_floats_are_not_clipped(gimp, tmp_path, kind):
+    views = noise(1, 2, dtype=np.float32)
+    tifffile.imwrite(tmp_path / "in.tif", views[0], photometric="rgb")
+    gimp.lf("export", gimp.lf("open", tmp_path / "in.tif", "rows=1"), tmp_path / "out", f"format={kind}")
+    assert np.array_equal(export_floats(gimp, gimp.lf("open", tmp_path / "out", "")), views)
+
+
+def test_float_files_hold_linear_light(gimp, tmp_path):
+    views = noise(1, 2, channels=4) | 1
+    image, linear = open_views(gimp, views), to_linear(views[0, 1, ..., :3] / 255)
+    for options in ("format=pfm", "bits=32", "format=exr"):
+        gimp.lf("export", image, tmp_path, options)
+    assert np.allclose(read_pfm(tmp_path / "view_00_01.pfm"), linear, atol=1e-5)
+    assert np.allclose(tifffile.imread(tmp_path / "view_00_01.tif")[..., :3], linear, atol=1e-5)
+    assert np.allclose(export_floats(gimp, gimp.lf("open", tmp_path / "view_00_01.exr", ""))[0, 1],
+                       np.dstack([linear, views[0, 1, ..., 3] / 255]), atol=1e-5)
+
+
+def test_gimp_reads_our_openexr(gimp, tmp_path):
+    views = noise(1, 2)
+    gimp.lf("export", open_views(gimp, views), tmp_path / "a.exr", "")
+    picture = gimp.file_load(1, tmp_path / "a.exr", "a.exr")
+    gimp.image_convert_precision(picture, Code("PRECISION-U8-GAMMA"))
+    assert gimp.drawable_get_pixel(gimp.image_get_active_layer(picture), 30, 17)[1] == mosaic(views)[17, 30].tolist()
+
+
+def swapped_profile():
+    """sRGB with red and green exchanged: a conversion that is easy to predict."""
+    data = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    return data.replace(b"rXYZ", b"?XYZ").replace(b"gXYZ", b"rXYZ").replace(b"?XYZ", b"gXYZ")
+
+
+def write_tagged(folder, views, extension="png"):
+    for row, column in np.ndindex(views.shape[:2]):
+        Image.fromarray(views[row, column]).save(folder / f"{row}_{column}.{extension}", icc_profile=swapped_profile())
+
+
+@pytest.mark.parametrize("extension", ["png", "tif", "jpg", "webp"])
+def test_profiles_are_kept(gimp, tmp_path, extension):
+    write_tagged(tmp_path, noise(1, 2), extension)
+    gimp.lf("export", gimp.lf("open", tmp_path, ""), tmp_path / "a.bmp", "")
+    image = gimp.lf("open", tmp_path / "a.bmp", "layout=mosaic rows=1 columns=2")
+    gimp.lf("export", image, tmp_path / f"b.{extension}", "")
+    assert Image.open(tmp_path / f"b.{extension}").info["icc_profile"] == swapped_profile()
+    assert np.array_equal(export_views(gimp, image)[0, 1], read_picture(tmp_path / f"0_1.{extension}"))
+
+
+def test_formats_without_a_profile_get_the_same_colours(gimp, tmp_path):
+    views = noise(1, 2)
+    write_tagged(tmp_path, views)
+    image, expected = gimp.lf("open", tmp_path, ""), mosaic(views)[..., [1, 0, 2]]
+    gimp.lf("export", image, tmp_path / "a.ppm", "")
+    gimp.lf("export", image, tmp_path / "a.pfm", "")
+    assert np.abs(read_picture(tmp_path / "a.ppm").astype(int) - expected).max() <= 1
+    assert np.allclose(read_pfm(tmp_path / "a.pfm"), to_linear(expected / 255), atol=1e-3)
+    assert "converted to sRGB" in gimp.messages()
+
+
+def test_a_linear_image_keeps_its_primaries(gimp, tmp_path):
+    views = noise(1, 2)
+    write_tagged(tmp_path, views)
+    image = gimp.lf("open", tmp_path, "")
+    gimp.image_convert_precision(image, Code("PRECISION-FLOAT-LINEAR"))
+    gimp.lf("export", image, tmp_path / "a.png", "bits=8")
+    picture = Image.open(tmp_path / "a.png")
+    shown = ImageCms.profileToProfile(picture, io.BytesIO(picture.info["icc_profile"]), ImageCms.createProfile("sRGB"))
+    assert np.abs(np.asarray(shown, int) - mosaic(views)[..., [1, 0, 2]]).max() <= 1
+
+
+def test_views_with_different_profiles_are_matched(gimp, tmp_path):
+    views = noise(1, 3)
+    write_views(tmp_path, views)
+    write_tagged(tmp_path, views[:, :1])
+    result = export_views(gimp, gimp.lf("open", tmp_path, "")).astype(int)
+    assert np.array_equal(result[0, 1:], views[0, 1:])
+    assert np.abs(result[0, 0] - views[0, 0][..., [1, 0, 2]]).max() <= 1
+    assert "differ in colour profile" in gimp.messages()
+
+
+@pytest.mark.parametrize("name, options, message", [
+    ("file/out", "", "cannot be written.*Choose a place"), ("a.png", "format=tiff", "does not match"),
+    ("a.png", "layout=pages", "Only TIFF"), ("a_qs8x6.png", "", "promises 48 views"), ("", "layout=mosaic", "Add a name"),
+    ("out", "format=png bits=10", "cannot have 10 bits"), ("out", "format=gif", r"png\|tiff")])
+def test_refusals_write_nothing(gimp, tmp_path, name, options, message):
+    (tmp_path / "file").write_text("mine")
+    with pytest.raises(GimpError, match=message):
+        gimp.lf("export", open_views(gimp, noise(1, 2)), tmp_path / name, options)
+    assert names(tmp_path) == ["file"]
