@@ -15,6 +15,7 @@ plugin_sources = files(
   'procedure.c',
   'procedures/refocus.c',
   'procedures/export.c',
+  'procedures/fill.c',
   'procedures/open.c',
   'procedures/propagate.c',
 )

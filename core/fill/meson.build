@@ -1,1 +1,14 @@
-core_sources += files()
+core_sources += files(
+  'area.c',
+  'embedding.c',
+  'exemplar.c',
+  'fill.c',
+  'front.c',
+  'level.c',
+  'match.c',
+  'neighbours.c',
+  'regression.c',
+  'selection.c',
+  'synthesis.c',
+  'vote.c',
+)

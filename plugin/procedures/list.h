@@ -2,5 +2,6 @@
 LF_PROCEDURE(open)
 LF_PROCEDURE(open_sample)
 LF_PROCEDURE(export)
+LF_PROCEDURE(fill)
 LF_PROCEDURE(refocus)
 LF_PROCEDURE(propagate)

@@ -1,0 +1,223 @@
+/* Holes that are far apart are filled one by one, each from its own surroundings. */
+#include "core/fill/fill.h"
+
+#include "core/base/error.h"
+#include "core/base/limits.h"
+#include "core/base/simd.h"
+#include "core/fill/exemplar.h"
+#include "core/fill/synthesis.h"
+#include "core/numeric/filter.h"
+#include "core/numeric/morphology.h"
+
+enum {
+    APART = 16,         /* holes nearer than this, in pixels, are filled together */
+    PAPER_RADIUS = 5,   /* the paper's patches are 11 x 11 */
+    PAPER_REACH = 40,   /* and its windows from 40 to 100 pixels across */
+    BYTES_A_PIXEL = 140 /* of an area, at the peak */
+};
+
+static const float BRIGHTEST = 1e4f; /* sums of squares of this stay finite */
+
+static const LfChoice METHODS[] = {
+    {"auto", N_("Best: coarse to fine")},
+    {"copy", N_("Copy the nearest patch")},
+    {"nlm", N_("Non-local means")},
+    {"lle", N_("Locally linear embedding (LLE)")},
+    {"lle-regression", N_("LLE, searching with regression")},
+    {"ldnr", N_("LLE-LDNR")},
+    {"ldnr-regression", N_("LLE-LDNR, searching with regression")},
+    {"regression", N_("Regression alone")},
+    {0},
+};
+
+static const LfExemplar EXEMPLARS[] = {
+    [LF_FILL_COPY] = {.embedding = LF_EMBED_COPY},
+    [LF_FILL_NLM] = {.embedding = LF_EMBED_MEANS},
+    [LF_FILL_LLE] = {.embedding = LF_EMBED_LLE},
+    [LF_FILL_LLE_REGRESSION] = {.embedding = LF_EMBED_LLE, .regression = LF_REGRESSION_SEARCH},
+    [LF_FILL_LDNR] = {.embedding = LF_EMBED_LDNR},
+    [LF_FILL_LDNR_REGRESSION] = {.embedding = LF_EMBED_LDNR, .regression = LF_REGRESSION_SEARCH},
+    [LF_FILL_REGRESSION] = {.regression = LF_REGRESSION_ALONE},
+};
+
+const LfParam lf_fill_params[] = {
+    {"seed", LF_PARAM_INTEGER, offsetof(LfFillOptions, seed), "0", N_("_Seed"),
+     N_("Another number gives another try."), .maximum = G_MAXINT},
+    {"reach", LF_PARAM_INTEGER, offsetof(LfFillOptions, reach), "auto", N_("Copy from _within"),
+     N_("How far around the selection to look for texture, in pixels. Make it smaller if something "
+        "from further away turns up in the fill."),
+     8, LF_MAX_SIDE, .flags = LF_PARAM_AUTO},
+    {"method", LF_PARAM_CHOICE, offsetof(LfFillOptions, method), "auto", N_("_Method"),
+     N_("The others fill patch by patch from the edge inwards, and suit small holes only."),
+     .choices = METHODS, .flags = LF_PARAM_ADVANCED},
+    {0},
+};
+
+typedef struct {
+    LfImage *image;
+    const LfMask *hole;
+    LfMask *usable;
+    const LfFillOptions *options;
+} Job;
+
+static gboolean shows_anything(const LfImage *image, const LfMask *mask)
+{
+    const float *alpha = lf_image_plane(image, image->channels - 1);
+    for (size_t i = 0; i < lf_mask_pixels(mask); i++)
+        if (mask->data[i] && (!lf_has_alpha(image->channels) || alpha[i] > 0))
+            return TRUE;
+    return FALSE;
+}
+
+/* NULL if that leaves no patch. */
+static LfMask *usable_pixels(const LfImage *image, const LfMask *hole, const LfMask *avoid)
+{
+    g_autoptr(LfMask) usable = lf_mask_inverted(hole);
+    if (avoid)
+        lf_mask_subtract(usable, avoid);
+    g_autoptr(LfMask) sources = lf_fill_sources(usable, 1);
+    return shows_anything(image, sources) ? g_steal_pointer(&usable) : NULL;
+}
+
+/* The usable pixels of `rect` within `margin` of `own`, the hole in it. */
+static LfMask *usable_near(const Job *job, LfRect rect, const LfMask *own, int margin)
+{
+    LfMask *usable = lf_mask_crop(job->usable, rect);
+    if (job->options->reach == LF_AUTO)
+        return usable;
+    g_autoptr(LfMask) near = lf_mask_grow(own, margin);
+    lf_mask_intersect(usable, near);
+    return usable;
+}
+
+/* Surroundings in proportion to the hole, and relatively less for a huge one, to bound memory. */
+static int natural_margin(float depth)
+{
+    const float least = 48, large = 100;
+    return (int)(least + depth + 2 * MIN(depth, large));
+}
+
+/* Sets the masks of `area` and returns its place: far enough out for a choice of patches. */
+static LfRect survey(const Job *job, LfRect region, LfFillArea *area)
+{
+    LfRect whole = lf_image_rect(job->image);
+    region = lf_rect_intersect(lf_rect_grow(region, 1), whole); /* so that it has an edge */
+    g_autoptr(LfMask) own = lf_mask_crop(job->hole, region);
+    int margin = job->options->reach;
+    if (margin == LF_AUTO)
+        margin = natural_margin(lf_fill_hole_depth(own));
+    for (;; margin *= 2) {
+        LfRect rect = lf_rect_intersect(lf_rect_grow(region, margin), whole);
+        lf_fill_area_clear(area);
+        area->hole = lf_mask_crop(own, lf_rect_move(rect, -region.x, -region.y));
+        area->usable = usable_near(job, rect, area->hole, margin);
+        if (margin > job->image->width + job->image->height ||
+            lf_fill_patch_radius(area->usable, 2) == 2)
+            return rect;
+    }
+}
+
+/* Premultiplied, and with every hole smoothed over: another region's may lie in this one's sight.
+ */
+static LfImage *cut_out(const Job *job, LfRect rect)
+{
+    LfImage *image = lf_image_crop(job->image, rect);
+    size_t count = lf_image_pixels(image);
+    const float *alpha =
+        lf_has_alpha(image->channels) ? lf_image_plane(image, image->channels - 1) : NULL;
+    for (int c = 0; c < lf_colours(image->channels); c++) {
+        float *plane = lf_image_plane(image, c);
+        for (size_t i = 0; i < count; i++)
+            plane[i] = lf_clamp(plane[i] * (alpha ? alpha[i] : 1), -BRIGHTEST, BRIGHTEST);
+    }
+    g_autoptr(LfMask) holes = lf_mask_crop(job->hole, rect);
+    g_autoptr(LfMask) known = lf_mask_inverted(holes);
+    g_autoptr(LfImage) weight = lf_mask_to_image(known);
+    lf_fill_smoothly(image, weight);
+    return image;
+}
+
+/* Weighted sums can overshoot, so each channel is kept to the range of what may be copied. */
+static void keep_in_range(const LfFillArea *area)
+{
+    size_t count = lf_image_pixels(area->image);
+    for (int c = 0; c < area->image->channels; c++) {
+        float *plane = lf_image_plane(area->image, c), low = INFINITY, high = -INFINITY;
+        for (size_t i = 0; i < count; i++)
+            if (area->usable->data[i]) {
+                low = MIN(low, plane[i]);
+                high = MAX(high, plane[i]);
+            }
+        for (size_t i = 0; i < count; i++)
+            plane[i] = lf_clamp(plane[i], low, high);
+    }
+}
+
+static void put_back(const Job *job, LfRect rect, const LfFillArea *area)
+{
+    const LfImage *image = area->image;
+    int colours = lf_colours(image->channels);
+    for (int y = 0; y < rect.height; y++)
+        for (int x = 0; x < rect.width; x++) {
+            if (!lf_mask_row(area->hole, y)[x])
+                continue;
+            float alpha = lf_has_alpha(image->channels) ? lf_image_row(image, colours, y)[x] : 1;
+            for (int c = 0; c < image->channels; c++)
+                lf_image_row(job->image, c, rect.y + y)[rect.x + x] =
+                    lf_image_row(image, c, y)[x] / (c < colours ? MAX(alpha, 1e-3f) : 1);
+        }
+}
+
+static gboolean fill_region(const Job *job, LfRect region, const LfProgress *progress,
+                            GError **error)
+{
+    const LfFillOptions *options = job->options;
+    g_auto(LfFillArea) area = {0};
+    LfRect rect = survey(job, region, &area);
+    if (!lf_limits_check_memory((double)lf_rect_area(rect) * BYTES_A_PIXEL, error))
+        return FALSE;
+    area.image = cut_out(job, rect);
+    LfExemplar exemplar = EXEMPLARS[options->method];
+    exemplar.radius = PAPER_RADIUS;
+    exemplar.reach = options->reach == LF_AUTO ? PAPER_REACH : options->reach;
+    exemplar.seed = options->seed;
+    if (options->method == LF_FILL_AUTO ? !lf_synthesis_fill(&area, options->seed, progress, error)
+                                        : !lf_exemplar_fill(&area, &exemplar, progress, error))
+        return FALSE;
+    keep_in_range(&area);
+    put_back(job, rect, &area);
+    return TRUE;
+}
+
+gboolean lf_fill(LfImage *image, const LfMask *hole, const LfMask *avoid,
+                 const LfFillOptions *options, const LfProgress *progress, GError **error)
+{
+    g_autoptr(LfMask) usable = usable_pixels(image, hole, avoid);
+    if (!usable && avoid)
+        usable = usable_pixels(image, hole, NULL);
+    if (!usable)
+        return lf_fail(error, LF_ERROR_INPUT,
+                       _("The selection leaves nothing to copy from. Select only what should go, "
+                         "and leave some of the picture around it."));
+    Job job = {image, hole, usable, options};
+    g_autoptr(GArray) regions = lf_mask_regions(hole, APART);
+    const LfRect *rects = (const LfRect *)regions->data;
+    double total = 0, done = 0;
+    for (guint i = 0; i < regions->len; i++)
+        total += (double)lf_rect_area(rects[i]);
+    for (guint i = 0; i < regions->len; i++) {
+        double share = (double)lf_rect_area(rects[i]) / total;
+        LfProgress part = lf_progress_part(progress, done, done + share);
+        if (!fill_region(&job, rects[i], &part, error))
+            return FALSE;
+        done += share;
+    }
+    return TRUE;
+}
+
+LfRect lf_fill_extent(const LfMask *hole, const LfFillOptions *options)
+{
+    int margin = MAX(natural_margin(lf_fill_hole_depth(hole)), options->reach);
+    return lf_rect_intersect(lf_rect_grow(lf_mask_bounds(hole), margin),
+                             (LfRect){0, 0, hole->width, hole->height});
+}

@@ -1,0 +1,7 @@
+/* Predicting the unknown part of a patch from its known part. */
+#pragma once
+
+#include "core/fill/neighbours.h"
+
+/* Sets `unknown->values`, by a linear map that is learnt from the patches of the window. */
+void lf_regression_predict(const LfWindow *window, const LfSamples *known, LfSamples *unknown);

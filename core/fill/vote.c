@@ -1,0 +1,162 @@
+/* A wide vote hides the seams between sources but blurs where they disagree, and a narrow one does
+ * the opposite. The finished fill takes its shading from the first and its detail from the second.
+ */
+#include "core/fill/vote.h"
+
+#include "core/base/simd.h"
+#include "core/numeric/filter.h"
+#include "core/numeric/morphology.h"
+
+enum { SIDE = 2 * LF_LEVEL_RADIUS + 1 };
+
+/* Standard deviations, in pixels. */
+static const float WIDE = 3, NARROW = 0.7f;
+static const float SHADING = 1.5f; /* what is smoother than this comes from the wide vote */
+
+static const float PERFECT_COST = 1e-5f; /* about one 8-bit level: no match counts for more */
+static const float STEP_REACH = 6; /* a step at the hole's edge fades out over this distance */
+
+static gboolean is_cancelled(const LfProgress *progress)
+{
+    return progress && progress->cancelled && g_atomic_int_get(progress->cancelled);
+}
+
+typedef struct {
+    const LfMatches *matches;
+    float *weights; /* of each match */
+    int radius;     /* beyond which the window is negligible */
+    float window[SIDE][SIDE];
+} Ballot;
+
+/* Good matches count for more, and so do those near the edge, which have more to go by. */
+static Ballot ballot_new(const LfMatches *matches, float spread)
+{
+    size_t count = lf_rect_area(matches->rect);
+    int radius = matches->level->radius;
+    Ballot ballot = {matches, g_new(float, count), MIN(radius, (int)(3 * spread)), {{0}}};
+    for (int j = -radius; j <= radius; j++)
+        for (int i = -radius; i <= radius; i++)
+            ballot.window[j + radius][i + radius] =
+                lf_exp(-(i * i + j * j) / (2 * spread * spread));
+    for (size_t i = 0; i < count; i++) {
+        float depth = 1 + MIN(matches->depth->data[i], matches->level->width);
+        ballot.weights[i] = matches->targets->data[i] /
+                            ((matches->items[i].cost + PERFECT_COST) * depth * sqrtf(depth));
+    }
+    return ballot;
+}
+
+static void ballot_clear(Ballot *ballot)
+{
+    g_free(ballot->weights);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Ballot, ballot_clear)
+
+/* Leaves `result` as it is if no patch covers the pixel. */
+LF_VECTORISED static void count_votes(const Ballot *ballot, int x, int y, LfTexel *result)
+{
+    const LfMatches *matches = ballot->matches;
+    LfRect rect = matches->rect;
+    int radius = matches->level->radius, near = ballot->radius;
+    /* No target is centred near the picture's border, so the nearest ones speak for it. */
+    int across = CLAMP(x, rect.x, rect.x + rect.width - 1),
+        down = CLAMP(y, rect.y, rect.y + rect.height - 1);
+    int left = MAX(MAX(across - near, x - radius), rect.x),
+        top = MAX(MAX(down - near, y - radius), rect.y);
+    int right = MIN(MIN(across + near, x + radius), rect.x + rect.width - 1);
+    int bottom = MIN(MIN(down + near, y + radius), rect.y + rect.height - 1);
+    LfTexel sum = {0};
+    LfShift shift = {0};
+    float total = 0;
+    for (int j = top; j <= bottom; j++)
+        for (int i = left; i <= right; i++) {
+            size_t index = (size_t)(j - rect.y) * rect.width + i - rect.x;
+            if (ballot->weights[index] == 0)
+                continue;
+            const LfMatch *match = &matches->items[index];
+            float weight = ballot->weights[index] * ballot->window[j - y + radius][i - x + radius];
+            sum += weight * *lf_level_at(matches->level, match->x + x - i, match->y + y - j);
+            shift += weight * match->shift;
+            total += weight;
+        }
+    if (total > G_MINFLOAT)
+        *result = (sum + (LfTexel){shift[0], shift[1], shift[2], shift[3]}) * (1 / total);
+}
+
+void lf_vote_mean(const LfMatches *matches, const LfProgress *progress)
+{
+    g_auto(Ballot) ballot = ballot_new(matches, WIDE);
+    const LfLevel *level = matches->level;
+    LfRect rect = lf_rect_grow(matches->rect, level->radius);
+#pragma omp parallel for schedule(dynamic, 8) if (lf_matches_are_many(matches))
+    for (int y = rect.y; y < rect.y + rect.height; y++)
+        for (int x = rect.x; x < rect.x + rect.width; x++)
+            if (lf_mask_row(level->hole, y)[x] && !is_cancelled(progress))
+                count_votes(&ballot, x, y, lf_level_at(level, x, y));
+}
+
+/* What the patches propose for the pixels of `rect` in `wanted`; elsewhere, what is there. */
+static LfImage *propose(const LfMatches *matches, LfRect rect, const LfMask *wanted, float spread,
+                        const LfProgress *progress)
+{
+    g_auto(Ballot) ballot = ballot_new(matches, spread);
+    const LfLevel *level = matches->level;
+    LfImage *image = lf_image_new(rect.width, rect.height, level->channels);
+#pragma omp parallel for schedule(dynamic, 8) if (lf_matches_are_many(matches))
+    for (int y = 0; y < rect.height; y++)
+        for (int x = 0; x < rect.width; x++) {
+            LfTexel texel = *lf_level_at(level, rect.x + x, rect.y + y);
+            if (lf_mask_row(wanted, y)[x] && !is_cancelled(progress))
+                count_votes(&ballot, rect.x + x, rect.y + y, &texel);
+            for (int c = 0; c < level->channels; c++)
+                lf_image_row(image, c, y)[x] = texel[c];
+        }
+    return image;
+}
+
+static void subtract(LfImage *from, const LfImage *image)
+{
+    for (size_t i = 0; i < lf_image_pixels(image) * image->channels; i++)
+        from->data[i] -= image->data[i];
+}
+
+/* Takes from `fill` what it gets wrong on the known pixels of `rim`, fading inwards. */
+static void remove_step(LfImage *fill, const LfImage *real, const LfMask *hole, const LfMask *rim)
+{
+    g_autoptr(LfImage) step = lf_image_copy(fill);
+    subtract(step, real);
+    g_autoptr(LfMask) core = lf_mask_shrink(hole, STEP_REACH);
+    g_autoptr(LfImage) weight = lf_image_new(fill->width, fill->height, 1);
+    for (size_t i = 0; i < lf_image_pixels(fill); i++) {
+        weight->data[i] = (rim->data[i] && !hole->data[i]) || core->data[i];
+        for (int c = 0; c < fill->channels; c++)
+            lf_image_plane(step, c)[i] *= !hole->data[i];
+    }
+    lf_fill_smoothly(step, weight);
+    subtract(fill, step);
+}
+
+gboolean lf_vote_final(const LfMatches *matches, LfImage *image, const LfProgress *progress,
+                       GError **error)
+{
+    const LfLevel *level = matches->level;
+    LfRect rect = lf_rect_grow(matches->rect, level->radius);
+    g_autoptr(LfMask) hole = lf_mask_crop(level->hole, rect);
+    g_autoptr(LfMask) rim = lf_mask_grow(hole, 1);
+    g_autoptr(LfImage) fill = propose(matches, rect, rim, NARROW, progress);
+    g_autoptr(LfImage) wide = propose(matches, rect, rim, WIDE, progress);
+    if (!lf_progress_step(progress, 1, error))
+        return FALSE;
+    g_autoptr(LfImage) blotches = lf_image_copy(fill);
+    subtract(blotches, wide);
+    lf_blur_gaussian(blotches, SHADING);
+    subtract(fill, blotches);
+    g_autoptr(LfImage) real = lf_image_crop(image, rect);
+    remove_step(fill, real, hole, rim);
+    for (int c = 0; c < image->channels; c++)
+        for (int y = 0; y < rect.height; y++)
+            for (int x = 0; x < rect.width; x++)
+                if (lf_mask_row(hole, y)[x])
+                    lf_image_row(image, c, rect.y + y)[rect.x + x] = lf_image_row(fill, c, y)[x];
+    return TRUE;
+}
