@@ -18,6 +18,9 @@ plugin_sources = files(
   'procedures/fill.c',
   'procedures/open.c',
   'procedures/propagate.c',
+  'procedures/recolor.c',
+  'procedures/add-depth-layers.c',
+  'procedures/estimate-depth.c',
 )
 
 executable('light-field', plugin_sources,

@@ -4,6 +4,7 @@
 #include "core/base/error.h"
 #include "core/base/limits.h"
 #include "core/edit/completion.h"
+#include "core/edit/epipolar.h"
 #include "core/edit/reproject.h"
 #include "core/geometry/disparity.h"
 #include "core/geometry/layers.h"
@@ -141,7 +142,8 @@ static gboolean inpaint_views(const Job *job, LfHole *hole, const LfProgress *pr
         lf_hole_add_landings(hole);
     LfCompletionOptions completion = {options->penalty, options->warps, options->seed};
     LfReprojectOptions reproject = {options->grain, options->seed};
-    if (!(options->method == LF_PROPAGATE_LOW_RANK
+    if (!(options->method == LF_PROPAGATE_EPIPOLAR ? lf_epipolar_inpaint(hole, progress, error)
+          : options->method == LF_PROPAGATE_LOW_RANK
               ? lf_completion_inpaint(hole, &completion, progress, error)
               : lf_reproject_inpaint(hole, &reproject, progress, error)))
         return FALSE;

@@ -1,4 +1,6 @@
 core_sources += files(
+  'constrain.c',
+  'depth-map.c',
   'disparity.c',
   'homography.c',
   'layers.c',
@@ -9,7 +11,10 @@ core_sources += files(
   'quantise.c',
   'refine.c',
   'semiglobal.c',
+  'superpixels.c',
   'survey.c',
   'sweep.c',
+  'tensor.c',
+  'variation.c',
   'warp.c',
 )

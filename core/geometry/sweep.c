@@ -16,7 +16,7 @@ enum { SECTORS = 8 };
 
 /* A fan pays this much more than all views, and each set counts this many more as mismatched. */
 #define FAN_PENALTY 0.03f
-#define DOUBT 0.15f
+#define DOUBT 0.6f
 
 /* Confidence: a rival moves the outermost view by this many pixels. Then the margins over it, and
  * the costs, as shares of the worst, between which confidence rises and falls. */

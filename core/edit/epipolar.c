@@ -1,0 +1,153 @@
+/* Inpainting by epipolar plane diffusion: the views' histograms are matched to the reference's, the
+ * EPIs' isophotes are measured around the hole and interpolated into it, and the edited view is
+ * diffused along them, down its column of views and then along each row.
+ *
+ * Known failure: what outer views really see behind the object is used only next to the footprint.
+ */
+#include "core/edit/epipolar.h"
+
+#include "core/base/simd.h"
+#include "core/geometry/tensor.h"
+#include "core/geometry/warp.h"
+#include "core/numeric/linalg.h"
+#include "core/numeric/morphology.h"
+
+enum { KNOTS = 9, SAMPLES = 8192 };
+
+/* In pixels: this near to the hole, a tensor has too few samples. */
+#define UNSURE 3.f
+
+/* Evenly spaced quantiles of each colour. */
+typedef struct {
+    float knots[3][KNOTS];
+} Histogram;
+
+/* Of the pixels outside `ignored`, which may be NULL. */
+static Histogram histogram_of(const LfImage *image, const LfMask *ignored)
+{
+    Histogram histogram = {0};
+    size_t pixels = lf_image_pixels(image), stride = (pixels / SAMPLES + 1) | 1;
+    for (int c = 0; c < lf_colours(image->channels); c++) {
+        float values[SAMPLES];
+        size_t count = 0;
+        for (size_t i = 0; i < pixels; i += stride)
+            if (!ignored || !ignored->data[i])
+                values[count++] = lf_image_plane(image, c)[i];
+        for (int k = 0; k < KNOTS; k++)
+            histogram.knots[c][k] = lf_quantile(values, count, (k + 0.5f) / KNOTS);
+    }
+    return histogram;
+}
+
+/* Histogram specification, linear between the knots and a shift beyond them. Each stretch is kept
+ * from being flat, so that the same call with the histograms exchanged undoes it. */
+LF_VECTORISED static void specify(LfImage *image, const Histogram *from, const Histogram *to)
+{
+    const float least = 1.f / 255;
+    size_t pixels = lf_image_pixels(image);
+    for (int c = 0; c < lf_colours(image->channels); c++) {
+        float starts[KNOTS] = {from->knots[c][0]}, widths[KNOTS - 1], gains[KNOTS - 1];
+        for (int k = 0; k < KNOTS - 1; k++) {
+            widths[k] = MAX(from->knots[c][k + 1] - from->knots[c][k], least);
+            gains[k] = MAX(to->knots[c][k + 1] - to->knots[c][k], least) / widths[k] - 1;
+            starts[k + 1] = starts[k] + widths[k];
+        }
+        float *plane = lf_image_plane(image, c), shift = to->knots[c][0] - starts[0];
+        for (size_t i = 0; i < pixels; i++) {
+            float change = shift;
+#pragma GCC unroll 8
+            for (int k = 0; k < KNOTS - 1; k++)
+                change += gains[k] * lf_clamp(plane[i] - starts[k], 0, widths[k]);
+            plane[i] += change;
+        }
+    }
+}
+
+/* Returns the histograms that the views had. */
+static Histogram *equalise(LfField *field, const LfMask *ignored)
+{
+    Histogram *histograms = g_new0(Histogram, field->count);
+    histograms[field->reference] = histogram_of(lf_field_reference(field), ignored);
+#pragma omp parallel for schedule(dynamic)
+    for (int view = 0; view < field->count; view++)
+        if (field->views[view].image && view != field->reference) {
+            histograms[view] = histogram_of(field->views[view].image, ignored);
+            specify(field->views[view].image, &histograms[view], &histograms[field->reference]);
+        }
+    return histograms;
+}
+
+LfImage *lf_epipolar_disparity(LfField *field, const LfImage *coarse)
+{
+    g_free(equalise(field, NULL));
+    g_autoptr(LfImage) isophotes = lf_tensor_isophotes(field, coarse, NULL);
+    return lf_tensor_disparity(isophotes);
+}
+
+static LfImage *disparity_behind(const LfHole *hole)
+{
+    g_autoptr(LfImage) isophotes =
+        lf_tensor_isophotes(hole->field, hole->background, hole->footprints);
+    g_autoptr(LfMask) unknown = lf_mask_grow(hole->mask, UNSURE);
+    g_autoptr(LfMask) known = lf_mask_inverted(unknown);
+    lf_epipolar_interpolate(isophotes, known, hole->edited, hole->layers);
+    return lf_tensor_disparity(isophotes);
+}
+
+/* Diffuses along the `length` views that start at `first` and are `stride` apart, from the one at
+ * `centre`. If that is missing, the reference view takes its place. */
+static void diffuse_line(const LfHole *hole, const LfImage *disparity, int first, int stride,
+                         int length, int centre)
+{
+    const LfField *field = hole->field;
+    g_autofree LfEpipolarView *line = g_new(LfEpipolarView, length);
+    g_autofree LfImage *pictures = g_new(LfImage, length);
+    g_autoptr(GPtrArray) disparities =
+        g_ptr_array_new_with_free_func((GDestroyNotify)lf_image_free);
+    int count = 0, source = 0;
+    for (int s = 0; s < length; s++) {
+        int view = first + s * stride;
+        if (s == centre) {
+            view = field->views[view].image ? view : field->reference;
+            source = count;
+        }
+        if (!field->views[view].image)
+            continue;
+        LfOffset offset = field->views[view].offset;
+        LfImage *carried = lf_warp_disparity(disparity, NULL, offset);
+        lf_warp_close_gaps(carried, offset);
+        g_ptr_array_add(disparities, carried);
+        pictures[count] = view == field->reference ? *hole->edited : *field->views[view].image;
+        pictures[count].channels = hole->channels;
+        line[count] = (LfEpipolarView){&pictures[count], hole->footprints[view], carried, offset};
+        count++;
+    }
+    lf_epipolar_diffuse(line, count, source);
+}
+
+gboolean lf_epipolar_inpaint(LfHole *hole, const LfProgress *progress, GError **error)
+{
+    LfField *field = hole->field;
+    const LfGrid *grid = &field->grid;
+    g_autoptr(LfMask) covered = lf_mask_new(hole->mask->width, hole->mask->height);
+    for (int view = 0; view < field->count; view++)
+        if (hole->footprints[view])
+            lf_mask_add(covered, hole->footprints[view]);
+    g_autofree Histogram *histograms = equalise(field, covered);
+    if (!lf_progress_step(progress, 0.1, error))
+        return FALSE;
+    g_autoptr(LfImage) disparity = disparity_behind(hole);
+    diffuse_line(hole, disparity, grid->reference_column, grid->columns, grid->rows,
+                 grid->reference_row);
+    for (int row = 0; row < grid->rows; row++) {
+        if (!lf_progress_step(progress, lf_mix(0.3f, 1, (float)row / grid->rows), error))
+            return FALSE;
+        diffuse_line(hole, disparity, row * grid->columns, 1, grid->columns,
+                     grid->reference_column);
+    }
+#pragma omp parallel for schedule(dynamic)
+    for (int view = 0; view < field->count; view++)
+        if (field->views[view].image && view != field->reference)
+            specify(field->views[view].image, &histograms[field->reference], &histograms[view]);
+    return TRUE;
+}
