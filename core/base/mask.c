@@ -64,6 +64,15 @@ void lf_mask_intersect(LfMask *mask, const LfMask *other)
         to[i] &= from[i];
 }
 
+void lf_image_paste(LfImage *image, LfRect rect, const LfImage *part, const LfMask *mask)
+{
+    for (int c = 0; c < part->channels; c++)
+        for (int y = 0; y < rect.height; y++)
+            for (int x = 0; x < rect.width; x++)
+                if (lf_mask_row(mask, y)[x])
+                    lf_image_row(image, c, rect.y + y)[rect.x + x] = lf_image_row(part, c, y)[x];
+}
+
 LfImage *lf_mask_to_image(const LfMask *mask)
 {
     LfImage *image = lf_image_new(mask->width, mask->height, 1);

@@ -23,6 +23,9 @@ void lf_mask_add(LfMask *mask, const LfMask *other);
 void lf_mask_subtract(LfMask *mask, const LfMask *other);
 void lf_mask_intersect(LfMask *mask, const LfMask *other);
 
+/* Copies the pixels of `part` that are in `mask` to `rect` of `image`. Both cover `rect`. */
+void lf_image_paste(LfImage *image, LfRect rect, const LfImage *part, const LfMask *mask);
+
 /* One channel of 0 and 1. */
 LfImage *lf_mask_to_image(const LfMask *mask);
 size_t lf_mask_count(const LfMask *mask);
