@@ -67,10 +67,11 @@ float lf_shape_hit(const LfShape *shape, const LfRay *ray)
 {
     if (shape->kind == LF_SHAPE_TURNED)
         return hit_turned(shape, ray);
-    if (shape->kind == LF_SHAPE_FLOOR)
-        return ray->direction.y < 0 && ray->origin.y > 0 ? -ray->origin.y / ray->direction.y
-                                                         : INFINITY;
     float depth = (shape->z - ray->origin.z) / ray->direction.z;
+    if (shape->kind == LF_SHAPE_FLOOR) {
+        float down = -ray->origin.y / ray->direction.y;
+        return down > 0 && down <= depth ? down : INFINITY;
+    }
     return ray->origin.y + depth * ray->direction.y <= shape->top ? depth : INFINITY;
 }
 

@@ -29,7 +29,7 @@ static inline LfRay lf_camera_ray(const LfCamera *camera, float x, float y)
 }
 
 typedef enum {
-    LF_SHAPE_FLOOR, /* the plane y = 0 */
+    LF_SHAPE_FLOOR, /* the plane y = 0, as far as `z` */
     LF_SHAPE_WALL,  /* the plane at `z`, up to `top` */
     LF_SHAPE_TURNED /* as on a lathe, about the vertical through (x, z); open at both ends */
 } LfShapeKind;

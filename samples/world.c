@@ -13,7 +13,7 @@
 static const LfShape SHAPES[] = {
     {LF_SHAPE_WALL, LF_PAINT_HEDGE, 0, 9, 0, INFINITY, {0}, 0},
     {LF_SHAPE_WALL, LF_PAINT_BRICK, 0, 4.6f, 0, 0.72f, {0}, 0},
-    {LF_SHAPE_FLOOR, LF_PAINT_PAVING, 0, 0, 0, 0, {0}, 0},
+    {LF_SHAPE_FLOOR, LF_PAINT_PAVING, 0, 4.6f, 0, 0, {0}, 0},
     {LF_SHAPE_TURNED, LF_PAINT_CLAY, -1.12f, 3.95f, 0, 0.3f, {0.14f, 0.17f, 0.2f}, 0},
     {LF_SHAPE_TURNED, LF_PAINT_CLAY, -1.12f, 3.95f, 0.28f, 0.35f, {0.21f, 0.222f, 0.21f}, 0},
     {LF_SHAPE_TURNED, LF_PAINT_TOPIARY, -1.12f, 3.95f, 0.27f, 0.87f, {0, 0.31f, 0}, 0},
@@ -125,7 +125,9 @@ static LfVector chart_point(const LfWorld *world, int index, int x, int y)
     if (shape.kind == LF_SHAPE_TURNED)
         return lf_shape_point(&shape, (float)G_PI * (2.f * x / (chart->width - 1) - 1),
                               sinf((float)G_PI * ((float)y / (chart->height - 1) - 0.5f)));
-    shape.top = INFINITY; /* so that the chart has no dark rim */
+    /* A plane is charted beyond its edge, so that smoothing gives it no dark rim. */
+    shape.top = INFINITY;
+    shape.z = shape.kind == LF_SHAPE_FLOOR ? INFINITY : shape.z;
     LfRay ray = lf_camera_ray(&world->camera, x / CHART_SCALE - world->margin,
                               y / CHART_SCALE - world->margin);
     float depth = lf_shape_hit(&shape, &ray);
