@@ -1,6 +1,7 @@
 plugin_sources = files(
   'call.c',
   'document/axes.c',
+  'document/central.c',
   'document/create.c',
   'document/document.c',
   'document/pending.c',
@@ -16,6 +17,7 @@ plugin_sources = files(
   'procedures/refocus.c',
   'procedures/export.c',
   'procedures/fill.c',
+  'procedures/remove.c',
   'procedures/open.c',
   'procedures/propagate.c',
   'procedures/recolor.c',

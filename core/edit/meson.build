@@ -15,6 +15,10 @@ core_sources += files(
   'recolor-model.c',
   'recolor-paint.c',
   'recolor.c',
+  'remove.c',
   'reproject.c',
+  'setting.c',
+  'uncover.c',
+  'witness.c',
   'yuv.c',
 )

@@ -41,12 +41,7 @@ static const LfExemplar EXEMPLARS[] = {
 };
 
 const LfParam lf_fill_params[] = {
-    {"seed", LF_PARAM_INTEGER, offsetof(LfFillOptions, seed), "0", N_("_Seed"),
-     N_("Another number gives another try."), .maximum = G_MAXINT},
-    {"reach", LF_PARAM_INTEGER, offsetof(LfFillOptions, reach), "auto", N_("Copy from _within"),
-     N_("How far around the selection to look for texture, in pixels. Make it smaller if something "
-        "from further away turns up in the fill."),
-     8, LF_MAX_SIDE, .flags = LF_PARAM_AUTO},
+    LF_FILL_PARAMS(offsetof(LfFillOptions, seed), offsetof(LfFillOptions, reach)),
     {"method", LF_PARAM_CHOICE, offsetof(LfFillOptions, method), "auto", N_("_Method"),
      N_("The others fill patch by patch from the edge inwards, and suit small holes only."),
      .choices = METHODS, .flags = LF_PARAM_ADVANCED},

@@ -24,6 +24,16 @@ typedef struct {
 
 extern const LfParam lf_fill_params[];
 
+/* The entries of that table for `seed` and `reach`, for options that hold them at these offsets. */
+/* clang-format off */
+#define LF_FILL_PARAMS(seed_offset, reach_offset)                                                  \
+    {"seed", LF_PARAM_INTEGER, seed_offset, "0", N_("_Seed"),                                      \
+     N_("Another number gives another try."), .maximum = G_MAXINT},                                \
+    {"reach", LF_PARAM_INTEGER, reach_offset, "auto", N_("Copy from _within"),                     \
+     N_("How far around the selection to look for texture, in pixels. Make it smaller if "         \
+        "something from further away turns up in the fill."), 8, 4000, .flags = LF_PARAM_AUTO}
+/* clang-format on */
+
 /* Replaces the pixels of `image`, which is perceptual, in `hole`. What they held plays no part, and
  * no other pixel changes. Nothing is copied from `avoid`, which may be NULL, unless there is no
  * other way. */

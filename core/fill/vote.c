@@ -153,10 +153,6 @@ gboolean lf_vote_final(const LfMatches *matches, LfImage *image, const LfProgres
     subtract(fill, blotches);
     g_autoptr(LfImage) real = lf_image_crop(image, rect);
     remove_step(fill, real, hole, rim);
-    for (int c = 0; c < image->channels; c++)
-        for (int y = 0; y < rect.height; y++)
-            for (int x = 0; x < rect.width; x++)
-                if (lf_mask_row(hole, y)[x])
-                    lf_image_row(image, c, rect.y + y)[rect.x + x] = lf_image_row(fill, c, y)[x];
+    lf_image_paste(image, rect, fill, hole);
     return TRUE;
 }
