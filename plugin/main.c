@@ -20,7 +20,6 @@ static void query(void)
 {
     g_autofree char *translations = lf_home_path("locale");
     gimp_plugin_domain_register(GETTEXT_PACKAGE, translations);
-    gimp_plugin_menu_branch_register("<Image>/Filters", N_("Light _Field"));
     for (const LfProcedure *const *procedure = procedures; *procedure; procedure++)
         lf_procedure_install(*procedure);
 }

@@ -8,7 +8,8 @@
 #include "core/field/task.h"
 #include "plugin/document/document.h"
 
-#define LF_MENU "<Image>/Filters/Light Field"
+/* Translators: keep "<Image>/Filters/", and translate the name of the submenu. */
+#define LF_MENU N_("<Image>/Filters/Light Field")
 
 /* The arguments between run-mode and options, in this order. */
 typedef enum {
