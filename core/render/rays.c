@@ -70,22 +70,6 @@ static LfField *perceptual_copy(const LfField *field)
     return copy;
 }
 
-/* The largest value of each 3 x 3 neighbourhood. */
-static LfImage *widen_near(const LfImage *disparity)
-{
-    int width = disparity->width, height = disparity->height;
-    g_autoptr(LfImage) padded = lf_image_crop(disparity, lf_rect_grow(lf_image_rect(disparity), 1));
-    LfImage *widened = lf_image_copy(disparity);
-    for (int y = 0; y < height; y++)
-        for (int tap = 0; tap < 9; tap++) {
-            const float *from = lf_image_row(padded, 0, y + tap / 3) + tap % 3;
-            float *restrict to = lf_image_row(widened, 0, y);
-            for (int x = 0; x < width; x++)
-                to[x] = MAX(to[x], from[x]);
-        }
-    return widened;
-}
-
 static LfImage *estimate(const LfField *field, const LfProgress *progress, GError **error)
 {
     if (lf_field_present(field) == 1)
@@ -93,7 +77,10 @@ static LfImage *estimate(const LfField *field, const LfProgress *progress, GErro
     g_autoptr(LfField) perceptual = perceptual_copy(field);
     g_autoptr(LfDisparity) found =
         lf_disparity_estimate(perceptual, &(LfDisparityRequest){.quick = TRUE}, progress, error);
-    return found ? widen_near(found->disparity) : NULL;
+    if (!found)
+        return NULL;
+    lf_filter_max(found->disparity, 1);
+    return g_steal_pointer(&found->disparity);
 }
 
 static LfDisparityRange range_of(const LfImage *disparity)
