@@ -17,7 +17,7 @@
 /* The linear value up to which tone mapping changes nothing. */
 #define KNEE 0.4f
 
-enum { BAND = 8 }; /* rows whose sums stay in the cache while every view is added */
+enum { BAND = 16 }; /* rows whose sums stay in the cache while every view is added */
 
 /* One thread's rows. */
 enum { WEIGHTS = LF_MAX_CHANNELS, DISPARITY, SCRATCH, ROWS = SCRATCH + 2 };

@@ -10,7 +10,7 @@
 /* A tilt that would squeeze a view further, or turn it over, is cut short. */
 #define LEAST_STEP 0.25f
 
-enum { MARGIN = LF_SHIFT_PADDING / 2 };
+enum { MARGIN = LF_SHIFT_PADDING / 2, CACHE_LINE = 16 /* floats */ };
 
 /* Narrows start..end to the x at which `first` + `step` x lies within 0..`size` pixels. */
 static void keep_inside(float first, float step, int size, LfShift *shift)
@@ -110,11 +110,20 @@ LF_INLINE void shift_across(const LfShift *shift, const float *row, float *out)
     }
 }
 
+/* The next row needs one more row of the view; it can arrive while this one is worked on. */
+LF_INLINE void prefetch_next(const LfShift *shift, const LfImage *view, int channel)
+{
+    const float *next = clamped_row(view, channel, (int)floorf(shift->y) + 3);
+    for (int x = 0; x < shift->width; x += CACHE_LINE)
+        __builtin_prefetch(next + x, 0, 2);
+}
+
 LF_VECTORISED void lf_shift_row(const LfShift *shift, const LfImage *view, int channel,
                                 float *scratch, float *out)
 {
     float *row = scratch + MARGIN;
     shift_down(shift, view, channel, row);
+    prefetch_next(shift, view, channel);
     for (int i = 1; i <= MARGIN; i++) {
         row[-i] = row[0];
         row[shift->width - 1 + i] = row[shift->width - 1];
