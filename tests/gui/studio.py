@@ -19,6 +19,8 @@ SESSIONRC = f"""(session-info "toplevel" (factory-entry "gimp-single-image-windo
   (gimp-toolbox (side left)) (gimp-dock (side right) (book (dockable "gimp-layer-list"))))
 (single-window-mode yes)
 """
+PREFIX = "plug-in-light-field-"
+MOST_DISPLAYS = 64  # GIMP has no way to list them
 MARGIN = 12  # around a dialog's contents
 PICTURE = 760, 510  # the most that a viewer shows at first
 STILL = 0.4  # seconds without work; longer than any delay that the dialogs set
@@ -92,9 +94,21 @@ class Studio:
         wait_for(lambda: not self.plug_ins(), "the plug-in to end")
 
     def show(self, image):
-        display = self.gimp.display_new(image)
+        self.gimp.display_new(image)
         self.settle()
-        return display
+        return image
+
+    def clear(self):
+        """Closes every dialog and image, and forgets the options last used."""
+        for window in self.desktop.windows(PREFIX):
+            Dialog(self, window).cancel()
+        for display in range(MOST_DISPLAYS):
+            if self.gimp.display_is_valid(display):
+                self.gimp.display_delete(display)
+        for image in self.gimp.image_list()[1]:
+            self.gimp.image_delete(image)
+        for name in self.gimp.procedural_db_query(PREFIX, *[""] * 6)[1]:
+            self.gimp.procedural_db_set_data(f"{name}-options", 1, [0])
 
     def press(self, *keys):
         """In GIMP's own window."""
@@ -115,7 +129,7 @@ class Studio:
 
     def mnemonic(self, name):
         listing = (self.profile / "pluginrc").read_text(errors="replace")
-        return re.search(rf'"plug-in-light-field-{name}".*?"[^"\n]*_(.)[^"\n]*"\s+\d+\s+\(menu-path', listing, re.S)[1].lower()
+        return re.search(rf'"{PREFIX}{name}".*?"[^"\n]*_(.)[^"\n]*"\s+\d+\s+\(menu-path', listing, re.S)[1].lower()
 
     def choose(self, name):
         """Picks a procedure from our menu, and gives its dialog."""
@@ -125,12 +139,11 @@ class Studio:
 
     def start(self, name, *arguments):
         """The same through Script-Fu, in any language. Close the dialog, then call `gimp.receive`."""
-        self.gimp.send(f"(plug-in-light-field-{name} 0 {' '.join(map(scheme, arguments))})")
+        self.gimp.send(f"({PREFIX}{name} 0 {' '.join(map(scheme, arguments))})")
         return self.dialog(name)
 
     def dialog(self, name):
-        role = f"plug-in-light-field-{name}"
-        return Dialog(self, wait_for(lambda: self.desktop.windows(role), f"the dialog of {name}")[0])
+        return Dialog(self, wait_for(lambda: self.desktop.windows(PREFIX + name), f"the dialog of {name}")[0])
 
     def find(self, picture):
         """Where GIMP shows this picture at 100%."""
@@ -161,6 +174,11 @@ class Dialog:
         """What the viewer shows, scaled back to the picture's size."""
         shown = Image.fromarray(self.desktop.pixels(self.picture_box(width, height)))
         return np.asarray(shown.resize((width, height), Image.LANCZOS))
+
+    def place(self, x, y, width, height):
+        """Where the viewer shows the point (x, y) of such a picture."""
+        box = self.picture_box(width, height)
+        return box.x + (x + 0.5) * box.width / width, box.y + (y + 0.5) * box.height / height
 
     def save_picture(self, path):
         Image.fromarray(self.desktop.pixels(self.box)).save(path)

@@ -1,0 +1,104 @@
+"""The main job through the menus: open, paint, propagate, cancel, undo."""
+
+import numpy as np
+import pytest
+
+import sample
+from desktop import wait_for
+from fields import add_layer, export_views, layer_pixels, open_views, psnr, write_picture
+
+SCENE = sample.render(parallax=2)
+CENTRE = SCENE.views[SCENE.centre]
+SIZE = CENTRE.shape[1::-1]
+BALLOON = SCENE.masks.all(axis=(0, 1))
+
+
+def red(pixels):
+    return pixels[..., 0] > 2.5 * pixels[..., 1]
+
+
+def green(pixels):
+    return (pixels[..., 1] > 200) & (pixels[..., 0] < 80)
+
+
+@pytest.fixture
+def retouched(studio):
+    image = open_views(studio.gimp, SCENE.views)
+    add_layer(studio.gimp, image, SCENE.without[SCENE.centre], SCENE.masks[SCENE.centre])
+    return studio.show(image)
+
+
+def test_open_paint_propagate_undo(studio, tmp_path):
+    gimp, desktop = studio.gimp, studio.desktop
+    for row, column in np.ndindex(SCENE.views.shape[:2]):
+        write_picture(tmp_path / f"view_{row}_{column}.png", SCENE.views[row, column])
+    dialog = studio.choose("open")
+    desktop.press("ctrl+a")
+    desktop.type(str(tmp_path))
+    dialog.accept("Return")
+    (image,) = gimp.image_list()[1]
+    assert np.array_equal(export_views(gimp, image), SCENE.views)
+
+    canvas = studio.find(CENTRE)
+    gimp.eval("(gimp-context-set-foreground '(0 255 0))")
+    studio.press("n", *["bracketleft"] * 40)  # the pencil, made smaller
+    studio.settle()
+    desktop.drag((canvas.x + 108, canvas.y + 14), (canvas.x + 140, canvas.y + 14))
+    studio.settle()
+    stroke = green(layer_pixels(gimp, gimp.image_get_active_layer(image)))
+    assert stroke[14, 108:140].all() and not stroke[40:].any()
+
+    studio.choose("propagate").accept()
+    after = export_views(gimp, image)
+    hedge = np.median(SCENE.disparity[stroke])
+    for row, column in (0, 0), (2, 2), (4, 1):
+        moved = np.mean(np.nonzero(green(after[row, column])), axis=1) - np.mean(np.nonzero(stroke), axis=1)
+        assert moved == pytest.approx([-hedge * (row - 2), -hedge * (column - 2)], abs=1)
+    assert np.array_equal(after[:, :, 50:], SCENE.views[:, :, 50:])
+
+    studio.press("ctrl+z")
+    wait_for(lambda: np.array_equal(export_views(gimp, image), SCENE.views), "one Undo to restore every view")
+    studio.press("ctrl+f")
+    wait_for(lambda: green(export_views(gimp, image)[0, 0]).any(), "Repeat")
+    studio.wait_for_plug_in()
+    assert np.array_equal(export_views(gimp, image), after)
+
+
+def test_preview_shows_before_and_after_and_cancel_changes_nothing(studio, retouched):
+    dialog = studio.choose("propagate")
+    without = SCENE.without[SCENE.centre]
+    wait_for(lambda: psnr(dialog.picture(*SIZE)[BALLOON], without[BALLOON]) > 25, "the result")
+    studio.settle()
+    shown = studio.desktop.pixels(dialog.picture_box(*SIZE))
+    outline = np.nonzero((shown == 255).all(axis=2) & np.roll((shown == 0).all(axis=2), 1, axis=1))
+    middle = np.mean(np.nonzero(SCENE.masks[SCENE.centre]), axis=1) * shown.shape[0] / SIZE[1]
+    assert np.mean(outline, axis=1) == pytest.approx(middle, abs=25)
+
+    x, y = dialog.place(80, 60, *SIZE)
+    studio.desktop.drag((x, y), (x - 200, y - 200))
+    studio.settle()
+    assert red(dialog.picture(*SIZE)[:60]).mean() < 0.005
+    studio.desktop.press("alt+b")
+    wait_for(lambda: red(dialog.picture(*SIZE)[:60]).mean() > 0.03, "the balloon")
+    dialog.cancel()
+    assert np.array_equal(export_views(studio.gimp, retouched), SCENE.views)
+
+
+def test_cancel_in_mid_work_changes_nothing(studio, retouched):
+    dialog = studio.choose("propagate")
+    studio.desktop.press("alt+v", "alt+m", "Down", "alt+w")  # low-rank completion, with many warps
+    studio.desktop.type("1000\t")
+    studio.desktop.press("alt+o")
+    dialog.cancel()
+    assert np.array_equal(export_views(studio.gimp, retouched), SCENE.views)
+
+
+def test_ok_applies_the_options_last_chosen(studio, retouched):
+    dialog = studio.choose("propagate")
+    studio.settle()
+    studio.desktop.press("alt+g")
+    dialog.accept()
+    scripted = open_views(studio.gimp, SCENE.views)
+    add_layer(studio.gimp, scripted, SCENE.without[SCENE.centre], SCENE.masks[SCENE.centre])
+    studio.gimp.lf("propagate", scripted, "grain=true")
+    assert np.array_equal(export_views(studio.gimp, retouched), export_views(studio.gimp, scripted))
