@@ -35,7 +35,7 @@ static gboolean run_sample(LfCall *call, GError **error)
 
 const LfProcedure lf_procedure_open = {
     .name = "open",
-    .label = N_("_Open Light Field…"),
+    .label = N_("Open Li_ght Field…"),
     .blurb = N_("Open a folder of views, or one file that holds them all"),
     .file_menu = "<Image>/File/Open",
     .arguments = LF_TAKES_PATH,
