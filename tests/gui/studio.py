@@ -70,22 +70,22 @@ class Studio:
 
     def plug_ins(self):
         """The /proc folders of our running plug-in processes."""
-        children = Path(f"/proc/{self.gimp.process.pid}/task/{self.gimp.process.pid}/children").read_text().split()
-        return [folder for folder in (Path("/proc", child) for child in children)
-                if re.search(r"\(light-field\) [^Z]", read_if_there(folder / "stat"))]
+        ours = re.compile(rf"\(light-field\) [^Z] {self.gimp.process.pid} ")
+        return [folder for folder in Path("/proc").glob("[0-9]*") if ours.search(read_if_there(folder / "stat"))]
+
+    def work(self):
+        """Whether a thread of GIMP or the plug-in is running, and the clock ticks that they have used."""
+        folders = [Path(f"/proc/{self.gimp.process.pid}"), *self.plug_ins()]
+        states = [read_if_there(folder / "task" / thread / "stat").rpartition(")")[2].split()
+                  for folder in folders for thread in list_if_there(folder / "task")]
+        return (any(state[0] in "RD" for state in states if state),
+                sum(int(state[11]) + int(state[12]) for state in states if state))
 
     def settle(self):
         """Waits until GIMP and the plug-in have nothing left to do."""
-        def work():
-            folders = [Path(f"/proc/{self.gimp.process.pid}"), *self.plug_ins()]
-            states = [read_if_there(stat).rpartition(")")[2].split() for folder in folders
-                      for stat in folder.glob("task/*/stat")]
-            busy = any(state and state[0] in "RD" for state in states)
-            return busy, sum(int(state[11]) + int(state[12]) for state in states if state)
-
         def still():
-            ticks = work()[1]
-            looks = [time.sleep(STILL / 8) or work() for _ in range(8)]
+            ticks = self.work()[1]
+            looks = [time.sleep(STILL / 8) or self.work() for _ in range(8)]
             return sum(busy for busy, _ in looks) <= 1 and abs(looks[-1][1] - ticks) <= 2
 
         wait_for(still, "GIMP to come to rest")
@@ -100,8 +100,10 @@ class Studio:
 
     def clear(self):
         """Closes every dialog and image, and forgets the options last used."""
+        self.desktop.press("Escape")
         for window in self.desktop.windows(PREFIX):
-            Dialog(self, window).cancel()
+            self.desktop.xdotool("windowactivate", window, "key", "Escape")
+        self.wait_for_plug_in()
         for display in range(MOST_DISPLAYS):
             if self.gimp.display_is_valid(display):
                 self.gimp.display_delete(display)
@@ -121,19 +123,23 @@ class Studio:
         wait_for(lambda: set(self.desktop.windows()) - before, f"a menu to open on {keys}")
 
     def open_our_menu(self):
-        """Filters > Light Field, in English. It has no mnemonic, and follows Animation."""
+        """Filters > Light Field, in English. It has no mnemonic, and stands above Script-Fu."""
         self.desktop.focus(self.window)
         self.open_menu("alt+r")
-        self.open_menu("i")
-        self.open_menu("Left", "Down", "Right")
+        self.open_menu("s")
+        self.open_menu("Left", "Up", "Right")
 
     def mnemonic(self, name):
         listing = (self.profile / "pluginrc").read_text(errors="replace")
         return re.search(rf'"{PREFIX}{name}".*?"[^"\n]*_(.)[^"\n]*"\s+\d+\s+\(menu-path', listing, re.S)[1].lower()
 
-    def choose(self, name):
-        """Picks a procedure from our menu, and gives its dialog."""
-        self.open_our_menu()
+    def choose(self, name, from_file_menu=False):
+        """Picks a procedure from the menus, and gives its dialog."""
+        if from_file_menu:
+            self.desktop.focus(self.window)
+            self.open_menu("alt+f")
+        else:
+            self.open_our_menu()
         self.desktop.press(self.mnemonic(name))
         return self.dialog(name)
 
@@ -183,9 +189,6 @@ class Dialog:
     def save_picture(self, path):
         Image.fromarray(self.desktop.pixels(self.box)).save(path)
 
-    def is_open(self):
-        return self.window in self.desktop.windows()
-
     def accept(self, key="alt+o"):
         self.desktop.press(key)
         self.studio.wait_for_plug_in()
@@ -199,3 +202,10 @@ def read_if_there(path):
         return path.read_text()
     except OSError:
         return ""
+
+
+def list_if_there(folder):
+    try:
+        return [path.name for path in folder.iterdir()]
+    except OSError:
+        return []

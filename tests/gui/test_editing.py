@@ -32,7 +32,7 @@ def test_open_paint_propagate_undo(studio, tmp_path):
     gimp, desktop = studio.gimp, studio.desktop
     for row, column in np.ndindex(SCENE.views.shape[:2]):
         write_picture(tmp_path / f"view_{row}_{column}.png", SCENE.views[row, column])
-    dialog = studio.choose("open")
+    dialog = studio.choose("open", from_file_menu=True)
     desktop.press("ctrl+a")
     desktop.type(str(tmp_path))
     dialog.accept("Return")
@@ -86,9 +86,12 @@ def test_preview_shows_before_and_after_and_cancel_changes_nothing(studio, retou
 
 def test_cancel_in_mid_work_changes_nothing(studio, retouched):
     dialog = studio.choose("propagate")
-    studio.desktop.press("alt+v", "alt+m", "Down", "alt+w")  # low-rank completion, with many warps
+    studio.desktop.press("alt+v", "alt+w")
     studio.desktop.type("1000\t")
-    studio.desktop.press("alt+o")
+    studio.settle()
+    ticks = studio.work()[1]
+    studio.desktop.press("alt+m", "Down")  # low-rank completion, with that many warps
+    wait_for(lambda: studio.work()[1] > ticks + 10, "the work to start")
     dialog.cancel()
     assert np.array_equal(export_views(studio.gimp, retouched), SCENE.views)
 
