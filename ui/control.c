@@ -70,7 +70,7 @@ static int decimals(const LfParam *param, double span)
 {
     if (param->type == LF_PARAM_INTEGER)
         return 0;
-    return (int)CLAMP(ceil(2 - log10(span)), 1, 4);
+    return (int)CLAMP(ceil(2 - log10(span)), span < 100 ? 2 : 1, 4);
 }
 
 static GtkAdjustment *new_adjustment(LfControl *control)
