@@ -37,6 +37,20 @@ static void on_automatic(GtkToggleButton *button, LfControl *control)
            gtk_toggle_button_get_active(button) ? NAN : gtk_adjustment_get_value(control->number));
 }
 
+/* An unknown number is shown as nothing, and nothing is read back as no change. */
+static gboolean write_number(GtkEntry *entry, const LfControl *control)
+{
+    if (control->unknown)
+        gtk_entry_set_text(entry, "");
+    return control->unknown;
+}
+
+static gboolean read_number(GtkEntry *entry, double *value, const LfControl *control)
+{
+    *value = gtk_adjustment_get_value(control->number);
+    return gtk_entry_get_text_length(entry) == 0;
+}
+
 static void on_next_seed(G_GNUC_UNUSED GtkButton *button, LfControl *control)
 {
     double next = gtk_adjustment_get_value(control->number) + 1;
@@ -100,6 +114,8 @@ static void build_number(LfControl *control)
     if (param->flags & LF_PARAM_AUTO) {
         control->automatic = pack(control, gtk_check_button_new_with_label(_("Auto")), FALSE);
         g_signal_connect(control->automatic, "toggled", G_CALLBACK(on_automatic), control);
+        g_signal_connect(control->input, "output", G_CALLBACK(write_number), control);
+        g_signal_connect(control->input, "input", G_CALLBACK(read_number), control);
     }
     if (seed)
         g_signal_connect(pack(control, gtk_button_new_with_mnemonic(_("Tr_y Again")), TRUE),
@@ -187,7 +203,9 @@ void lf_control_show_number(LfControl *control, double value)
     /* Rounded as it is shown, or merely leaving the spin button would count as a change. */
     double scale = pow(10, gtk_spin_button_get_digits(GTK_SPIN_BUTTON(control->input)));
     control->updating = TRUE;
-    gtk_adjustment_set_value(control->number, round(value * scale) / scale);
+    control->automatic_value = isnan(lf_param_get(control->param, control->options));
+    control->unknown = FALSE;
+    gtk_spin_button_set_value(GTK_SPIN_BUTTON(control->input), round(value * scale) / scale);
     if (control->slider)
         gtk_adjustment_set_value(control->slider, value);
     control->updating = FALSE;
@@ -200,8 +218,11 @@ void lf_control_update(LfControl *control)
     if (control->number && !isnan(value))
         lf_control_show_number(control, value);
     control->updating = TRUE;
-    if (control->automatic)
+    if (control->automatic) {
         gtk_toggle_button_set_active(GTK_TOGGLE_BUTTON(control->automatic), isnan(value));
+        control->unknown = isnan(value) && !control->automatic_value;
+        write_number(GTK_ENTRY(control->input), control);
+    }
     if (param->type == LF_PARAM_BOOLEAN)
         gtk_toggle_button_set_active(GTK_TOGGLE_BUTTON(control->input), value != 0);
     else if (param->type == LF_PARAM_TEXT)

@@ -28,9 +28,11 @@ typedef struct {
     GtkWidget *label; /* NULL for a check box */
     GtkWidget *box;   /* all that stands beside the label */
     GtkWidget *input;
-    GtkAdjustment *number; /* the spin button's */
-    GtkAdjustment *slider; /* NULL where the range is too wide for one */
-    GtkWidget *automatic;  /* the Auto check box, if a number takes "auto" */
+    GtkAdjustment *number;    /* the spin button's */
+    GtkAdjustment *slider;    /* NULL where the range is too wide for one */
+    GtkWidget *automatic;     /* the Auto check box, if a number takes "auto" */
+    gboolean unknown;         /* it is on "auto", and nobody has said what that comes to */
+    gboolean automatic_value; /* the number shown is what "auto" has come to */
     gboolean updating;
 } LfControl;
 

@@ -25,7 +25,8 @@ static void update_form(gpointer data)
     const LfRefocusOptions *options = explore->options;
     lf_form_update(explore->form);
     lf_form_show_automatic(explore->form, "disparity", explore->subject);
-    lf_form_show_automatic(explore->form, "frames", lf_refocus_frames(options));
+    if (options->output != LF_OUTPUT_IMAGE)
+        lf_form_show_automatic(explore->form, "frames", lf_refocus_frames(options));
     lf_form_set_sensitive(explore->form, "aperture", !options->shot.all_in_focus);
     lf_form_set_sensitive(explore->form, "shape", !options->shot.all_in_focus);
     lf_form_set_sensitive(explore->form, "frames", options->output != LF_OUTPUT_IMAGE);
