@@ -9,7 +9,7 @@
 #include "core/geometry/warp.h"
 #include "core/numeric/sample.h"
 
-enum { STEPS = 4 };
+enum { STEPS = 4, WIDEST_GAP = 64 /* pixels */ };
 
 /* Half the stable limit. */
 #define TIME_STEP 0.25f
@@ -22,7 +22,26 @@ static LfOffset between(const LfEpipolarView *view, const LfEpipolarView *from)
     return (LfOffset){view->offset.u - from->offset.u, view->offset.v - from->offset.v};
 }
 
-/* Moves the masked pixels of `view` by `share` towards what `from` has on their EPI lines. */
+/* What `from` has at (x, y) is nearer than `own`, and hides the point. Takes instead the mirror
+ * image in that surface's outline, which lies along the offset. */
+static void read_hidden(const LfEpipolarView *from, float x, float y, float own, LfOffset offset,
+                        float *values)
+{
+    float length = MAX(fabsf(offset.u), fabsf(offset.v)), u = offset.u / length,
+          v = offset.v / length;
+    int steps = 1;
+    while (steps < WIDEST_GAP &&
+           lf_sample_linear(from->disparity, 0, x + steps * u, y + steps * v) > own + SAME_SURFACE)
+        steps++;
+    if (lf_sample_linear(from->disparity, 0, x + 2 * steps * u, y + 2 * steps * v) <=
+        own + SAME_SURFACE)
+        steps *= 2;
+    for (int c = 0; c < from->image->channels; c++)
+        values[c] = lf_sample_linear(from->image, c, x + steps * u, y + steps * v);
+}
+
+/* Moves the masked pixels of `view` by `share` towards what `from` has on their EPI lines. A share
+ * of 1 is the shift, which leaves no pixel out. */
 static void draw_from(const LfEpipolarView *view, const LfEpipolarView *from, float share)
 {
     LfOffset offset = between(view, from);
@@ -32,14 +51,18 @@ static void draw_from(const LfEpipolarView *view, const LfEpipolarView *from, fl
         for (int x = 0; x < along->width; x++, i++) {
             if (!view->mask->data[i])
                 continue;
-            float own = view->disparity->data[i];
-            if (share < 1 &&
-                fabsf(lf_sample_linear(from->disparity, 0, x + own * offset.u, y + own * offset.v) -
-                      own) > SAME_SURFACE)
+            float own = view->disparity->data[i], values[LF_MAX_CHANNELS];
+            float from_x = x + own * offset.u, from_y = y + own * offset.v;
+            float nearer = lf_sample_linear(from->disparity, 0, from_x, from_y) - own;
+            if (share < 1 && fabsf(nearer) > SAME_SURFACE)
                 continue;
+            for (int c = 0; c < along->channels; c++)
+                values[c] = lf_image_plane(along, c)[i];
+            if (nearer > SAME_SURFACE)
+                read_hidden(from, from_x, from_y, own, offset, values);
             for (int c = 0; c < along->channels; c++) {
                 float *value = lf_image_plane(view->image, c) + i;
-                *value = lf_mix(*value, lf_image_plane(along, c)[i], share);
+                *value = lf_mix(*value, values[c], share);
             }
         }
 }

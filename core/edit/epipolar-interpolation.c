@@ -1,6 +1,5 @@
 /* Equations 5 to 9: filling in disparity without crossing the edges of the edited view.
- *
- * Known failure: a superpixel's four nearest values give it steps rather than a slope.
+
  */
 #include "core/base/simd.h"
 #include "core/edit/epipolar.h"

@@ -7,12 +7,17 @@
 #include "core/edit/epipolar.h"
 
 #include "core/base/simd.h"
+#include "core/geometry/membrane.h"
 #include "core/geometry/tensor.h"
 #include "core/geometry/warp.h"
+#include "core/numeric/filter.h"
 #include "core/numeric/linalg.h"
 #include "core/numeric/morphology.h"
 
-enum { KNOTS = 9, SAMPLES = 8192 };
+enum { KNOTS = 9, SAMPLES = 8192, EVENING = 200 /* iterations */ };
+
+/* In pixels a view: a step between superpixels above this is an outline. */
+#define STEP 0.7f
 
 /* In pixels: this near to the hole, a tensor has too few samples. */
 #define UNSURE 3.f
@@ -22,8 +27,8 @@ typedef struct {
     float knots[3][KNOTS];
 } Histogram;
 
-/* Of the pixels outside `ignored`, which may be NULL. */
-static Histogram histogram_of(const LfImage *image, const LfMask *ignored)
+/* Of the pixels in `mask`. */
+static Histogram histogram_of(const LfImage *image, const LfMask *mask)
 {
     Histogram histogram = {0};
     size_t pixels = lf_image_pixels(image), stride = (pixels / SAMPLES + 1) | 1;
@@ -31,7 +36,7 @@ static Histogram histogram_of(const LfImage *image, const LfMask *ignored)
         float values[SAMPLES];
         size_t count = 0;
         for (size_t i = 0; i < pixels; i += stride)
-            if (!ignored || !ignored->data[i])
+            if (mask->data[i])
                 values[count++] = lf_image_plane(image, c)[i];
         for (int k = 0; k < KNOTS; k++)
             histogram.knots[c][k] = lf_quantile(values, count, (k + 0.5f) / KNOTS);
@@ -63,25 +68,62 @@ LF_VECTORISED static void specify(LfImage *image, const Histogram *from, const H
     }
 }
 
-/* Returns the histograms that the views had. */
-static Histogram *equalise(LfField *field, const LfMask *ignored)
+typedef struct {
+    Histogram own, reference;
+} Equalisation;
+
+/* The histograms are those of what a view and the reference view both show, or else parallax would
+ * pass for a change of colour. `footprints` is NULL, or has what to leave out of each view. */
+static Equalisation *equalise(LfField *field, const LfImage *disparity, LfMask *const *footprints)
 {
-    Histogram *histograms = g_new0(Histogram, field->count);
-    histograms[field->reference] = histogram_of(lf_field_reference(field), ignored);
+    Equalisation *pairs = g_new0(Equalisation, field->count);
+    g_autoptr(LfMask) source = footprints ? lf_mask_inverted(footprints[field->reference]) : NULL;
 #pragma omp parallel for schedule(dynamic)
-    for (int view = 0; view < field->count; view++)
-        if (field->views[view].image && view != field->reference) {
-            histograms[view] = histogram_of(field->views[view].image, ignored);
-            specify(field->views[view].image, &histograms[view], &histograms[field->reference]);
-        }
-    return histograms;
+    for (int index = 0; index < field->count; index++) {
+        LfView *view = &field->views[index];
+        if (!view->image || index == field->reference)
+            continue;
+        g_autoptr(LfImage) carried = lf_warp_disparity(disparity, source, view->offset);
+        g_autoptr(LfMask) common = lf_mask_above(carried, 0, LF_NO_SURFACE);
+        if (footprints)
+            lf_mask_subtract(common, footprints[index]);
+        g_autoptr(LfImage) expected =
+            lf_warp_image(lf_field_reference(field), carried, common, view->offset);
+        pairs[index] =
+            (Equalisation){histogram_of(view->image, common), histogram_of(expected, common)};
+        specify(view->image, &pairs[index].own, &pairs[index].reference);
+    }
+    return pairs;
 }
 
 LfImage *lf_epipolar_disparity(LfField *field, const LfImage *coarse)
 {
-    g_free(equalise(field, NULL));
+    g_free(equalise(field, coarse, NULL));
     g_autoptr(LfImage) isophotes = lf_tensor_isophotes(field, coarse, NULL);
     return lf_tensor_disparity(isophotes);
+}
+
+static float tie(const LfHole *hole, const LfImage *disparity, size_t a, size_t b)
+{
+    if (hole->layers && hole->layers->data[a] != hole->layers->data[b])
+        return 0;
+    return lf_exp(-lf_square(lf_square((disparity->data[a] - disparity->data[b]) / STEP)));
+}
+
+/* Superpixels put the outlines in the right place, but turn a slope into terraces. This goes beyond
+ * the paper: small steps in the hole are smoothed away, and large ones stay. */
+static void even_out(const LfHole *hole, const LfMask *known, LfImage *disparity)
+{
+    const float fixed = 100, loose = 1e-4f;
+    size_t width = disparity->width, pixels = lf_image_pixels(disparity);
+    g_autoptr(LfMembrane) membrane = lf_membrane_new(disparity->width, disparity->height);
+    for (size_t i = 0; i < pixels; i++) {
+        membrane->target->data[i] = disparity->data[i];
+        membrane->pull->data[i] = known->data[i] ? fixed : loose;
+        membrane->right->data[i] = (i + 1) % width ? tie(hole, disparity, i, i + 1) : 0;
+        membrane->down->data[i] = i + width < pixels ? tie(hole, disparity, i, i + width) : 0;
+    }
+    lf_membrane_relax(membrane, disparity, EVENING);
 }
 
 static LfImage *disparity_behind(const LfHole *hole)
@@ -91,7 +133,10 @@ static LfImage *disparity_behind(const LfHole *hole)
     g_autoptr(LfMask) unknown = lf_mask_grow(hole->mask, UNSURE);
     g_autoptr(LfMask) known = lf_mask_inverted(unknown);
     lf_epipolar_interpolate(isophotes, known, hole->edited, hole->layers);
-    return lf_tensor_disparity(isophotes);
+    LfImage *disparity = lf_tensor_disparity(isophotes);
+    even_out(hole, known, disparity);
+    lf_filter_max(disparity, 1); /* the mixed pixels of an outline go with the nearer surface */
+    return disparity;
 }
 
 /* Diffuses along the `length` views that start at `first` and are `stride` apart, from the one at
@@ -129,11 +174,7 @@ gboolean lf_epipolar_inpaint(LfHole *hole, const LfProgress *progress, GError **
 {
     LfField *field = hole->field;
     const LfGrid *grid = &field->grid;
-    g_autoptr(LfMask) covered = lf_mask_new(hole->mask->width, hole->mask->height);
-    for (int view = 0; view < field->count; view++)
-        if (hole->footprints[view])
-            lf_mask_add(covered, hole->footprints[view]);
-    g_autofree Histogram *histograms = equalise(field, covered);
+    g_autofree Equalisation *pairs = equalise(field, hole->background, hole->footprints);
     if (!lf_progress_step(progress, 0.1, error))
         return FALSE;
     g_autoptr(LfImage) disparity = disparity_behind(hole);
@@ -148,6 +189,6 @@ gboolean lf_epipolar_inpaint(LfHole *hole, const LfProgress *progress, GError **
 #pragma omp parallel for schedule(dynamic)
     for (int view = 0; view < field->count; view++)
         if (field->views[view].image && view != field->reference)
-            specify(field->views[view].image, &histograms[field->reference], &histograms[view]);
+            specify(field->views[view].image, &pairs[view].reference, &pairs[view].own);
     return TRUE;
 }

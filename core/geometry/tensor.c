@@ -16,6 +16,10 @@
 #define OUTER_SCALE 1.2f /* of that of the tensors */
 #define FIDELITY 0.5f    /* the paper's lambda */
 
+/* The smoothing takes more noise out of the spatial derivative than out of the angular one, which
+ * would tilt the tensors of faint texture. This factor on the former makes up for it. */
+#define BALANCE 2.3f
+
 /* A squared gradient below this is rounding. */
 #define NO_TEXTURE 1e-7f
 
@@ -71,9 +75,9 @@ LF_VECTORISED static LfImage *tensor_between(const LfImage *a, const LfImage *b,
 #pragma omp simd
             for (int x = 2; x < width - 2; x++) {
                 float use = use_p[x] * use_q[x] > 0.98f;
-                float spatial =
-                    0.5f * (step.u * (derivative(p + x, 1) + derivative(q + x, 1)) +
-                            step.v * (derivative(p + x, width) + derivative(q + x, width)));
+                float spatial = 0.5f * BALANCE *
+                                (step.u * (derivative(p + x, 1) + derivative(q + x, 1)) +
+                                 step.v * (derivative(p + x, width) + derivative(q + x, width)));
                 float angular = q[x] - p[x];
                 xx[x] += use * spatial * spatial;
                 xs[x] += use * spatial * angular;
@@ -140,7 +144,8 @@ static void measure_shear(const LfField *field, const LfImage *coarse, LfMask *c
             if (!lf_mask_row(own, y)[x])
                 continue;
             const float *t = lf_image_row(dominant, 0, y - shear.rect.y) + x - shear.rect.x;
-            float slope = tanf(0.5f * atan2f(2 * t[XS * plane], t[XX * plane] - t[SS * plane]));
+            float slope =
+                BALANCE * tanf(0.5f * atan2f(2 * t[XS * plane], t[XX * plane] - t[SS * plane]));
             gboolean seen = t[XX * plane] > NO_TEXTURE * t[WEIGHT * plane] && fabsf(slope) <= 1;
             float disparity = seen ? amount + slope : lf_image_row(coarse, 0, y)[x];
             lf_image_row(isophotes, 0, y)[x] = disparity / hypotf(disparity, 1);
