@@ -8,6 +8,7 @@
 
 #include "core/base/simd.h"
 #include "core/edit/planes.h"
+#include "core/edit/segment.h"
 #include "core/geometry/layers.h"
 #include "core/numeric/filter.h"
 #include "core/numeric/linalg.h"
@@ -18,7 +19,17 @@ enum { MOST_PLANES = 6 };
 /* Points are on one plane if they move within this many pixels of it in the outermost view. */
 #define PLANE_PARALLAX 0.8f
 
+/* In those units: the steps between planes that are blended, and within a map that are smoothed. */
+#define MEETING 4
+#define SMOOTHING 3
+
+/* Below the first, an estimate is no evidence. Where those around it average the second, it stands.
+ */
 #define LEAST_CONFIDENCE 0.1f
+#define GOOD_SUPPORT 0.25f
+
+/* In pixels: how far around the hole the footprints may hide the scene from every view. */
+#define HIDDEN_MARGIN 6.f
 
 /* In pixels: how far an estimate bleeds across the outline of a depth layer. */
 #define BLEED 2.f
@@ -26,7 +37,8 @@ enum { MOST_PLANES = 6 };
 typedef struct {
     const LfHole *hole;
     const LfImage *seen;
-    LfImage *weight; /* of `seen`, as evidence of what lies in the hole */
+    LfImage *weight;      /* of `seen`, as evidence of what lies in the hole */
+    const LfMask *unseen; /* where `seen` is to be replaced */
     float tolerance;
     LfImage *result;
 } Work;
@@ -51,43 +63,125 @@ static LfImage *weigh_evidence(const LfHole *hole, const LfDisparity *seen, cons
     return weight;
 }
 
-/* For each pixel of `weight`, the plane that it lies on, or LF_NO_LABEL. */
-static guint8 *assign_evidence(const Work *work, const LfImage *weight, const LfPlane *planes,
-                               int count)
+/* Where the views cannot look far enough behind the object to see the true depth, a farther one is
+ * the only one that they can test, and it wins. So a pixel of the hole counts only if they would
+ * also see it at the depth of the surroundings. */
+static void doubt_the_unseen(const LfHole *hole, const LfImage *seen, float reach, LfImage *weight)
 {
-    guint8 *labels =
-        memset(g_new(guint8, lf_image_pixels(weight)), LF_NO_LABEL, lf_image_pixels(weight));
+    g_autoptr(LfMask) outside = lf_mask_inverted(hole->mask);
+    g_autoptr(LfImage) inset = lf_mask_distance(outside);
+    g_autoptr(LfImage) ring = lf_image_copy(weight);
+    g_autoptr(LfImage) around = lf_image_copy(seen);
+    for (size_t i = 0; i < lf_image_pixels(ring); i++)
+        ring->data[i] *= outside->data[i];
+    lf_fill_smoothly(around, ring);
+    for (size_t i = 0; i < lf_image_pixels(ring); i++) {
+        float behind = hole->object->disparity->data[i] - MAX(around->data[i], seen->data[i]);
+        if (hole->mask->data[i])
+            weight->data[i] *= lf_smoothstep(HIDDEN_MARGIN - 2, HIDDEN_MARGIN + 2,
+                                             behind * reach - inset->data[i]);
+    }
+}
+
+/* The hole, except where the views see well into it, and the pixels beside it that the margin of
+ * the footprints hides. */
+static LfMask *find_unseen(const LfHole *hole, const LfImage *confidence, const LfImage *distance,
+                           const LfImage *weight)
+{
+    g_autoptr(LfImage) support = lf_image_copy(weight);
+    lf_blur_box(support, 3);
+    g_autoptr(LfMask) beside = lf_mask_grow(hole->object->occluders, BLEED);
+    LfMask *unseen = lf_mask_new(weight->width, weight->height);
+    for (size_t i = 0; i < lf_mask_pixels(unseen); i++)
+        unseen->data[i] =
+            (beside->data[i] && distance->data[i] <= HIDDEN_MARGIN) ||
+            (hole->mask->data[i]
+                 ? support->data[i] < GOOD_SUPPORT || weight->data[i] == 0
+                 : distance->data[i] <= HIDDEN_MARGIN && confidence->data[i] <= LEAST_CONFIDENCE);
+    return unseen;
+}
+
+/* A channel for each plane: the weight of the pixels that lie on it. */
+static LfImage *assign_evidence(const Work *work, const LfImage *weight, const LfPlane *planes,
+                                int count)
+{
+    LfImage *evidence = lf_image_new(weight->width, weight->height, count);
     for (int y = 0, i = 0; y < weight->height; y++)
         for (int x = 0; x < weight->width; x++, i++) {
             float least = 2 * work->tolerance;
+            int best = -1;
             for (int k = 0; k < count && weight->data[i] > 0; k++) {
                 float miss =
                     fabsf(work->seen->data[i] - lf_plane_at(planes[k], (float)x, (float)y));
                 /* A later plane has less support, and must fit clearly better. */
-                if (miss < (labels[i] != LF_NO_LABEL ? least - work->tolerance / 2 : least)) {
+                if (miss < (best >= 0 ? least - work->tolerance / 2 : least)) {
                     least = miss;
-                    labels[i] = k;
+                    best = k;
                 }
             }
+            if (best >= 0)
+                lf_image_plane(evidence, best)[i] = weight->data[i];
         }
-    return labels;
+    return evidence;
 }
 
-static void continue_plane(Work *work, LfPlane plane, const LfImage *weight, const guint8 *evidence,
-                           const guint8 *labels, int label)
+static LfImage *continue_plane(const Work *work, LfPlane plane, const LfImage *evidence)
 {
-    g_autoptr(LfImage) rest = lf_image_new(weight->width, weight->height, 1);
-    g_autoptr(LfImage) own = lf_image_new(weight->width, weight->height, 1);
-    for (int y = 0, i = 0; y < weight->height; y++)
-        for (int x = 0; x < weight->width; x++, i++) {
-            rest->data[i] = work->seen->data[i] - lf_plane_at(plane, (float)x, (float)y);
-            own->data[i] = evidence[i] == label ? weight->data[i] : 0;
+    LfImage *surface = lf_image_copy(work->seen);
+    for (int y = 0, i = 0; y < surface->height; y++)
+        for (int x = 0; x < surface->width; x++, i++)
+            surface->data[i] -= lf_plane_at(plane, (float)x, (float)y);
+    lf_fill_smoothly(surface, evidence);
+    for (int y = 0, i = 0; y < surface->height; y++)
+        for (int x = 0; x < surface->width; x++, i++)
+            surface->data[i] += lf_plane_at(plane, (float)x, (float)y);
+    return surface;
+}
+
+/* Surfaces that nearly meet are facets of one, and are blended. Of those that do not, the one with
+ * the largest share is taken. */
+static float choose_surface(const float *disparities, const float *shares, int count, float meeting)
+{
+    float most = -1, chosen = 0;
+    for (int k = 0; k < count; k++) {
+        float total = 1e-20f, sum = 0;
+        for (int other = 0; other < count; other++) {
+            float gap = disparities[other] - disparities[k];
+            float share = shares[other] * lf_square(MAX(1 - lf_square(gap / meeting), 0.f));
+            total += share;
+            sum += share * gap;
         }
-    lf_fill_smoothly(rest, own);
-    for (int y = 0, i = 0; y < weight->height; y++)
-        for (int x = 0; x < weight->width; x++, i++)
-            if (labels[i] == label && work->hole->mask->data[i])
-                work->result->data[i] = lf_plane_at(plane, (float)x, (float)y) + rest->data[i];
+        if (total > most) {
+            most = total;
+            chosen = disparities[k] + sum / total;
+        }
+    }
+    return chosen;
+}
+
+static void continue_planes(Work *work, const LfMask *layer, const LfImage *weight,
+                            const LfPlane *planes, int count)
+{
+    g_autoptr(LfImage) evidence = assign_evidence(work, weight, planes, count);
+    g_autoptr(LfImage) shares = count > 1 ? lf_segment(work->hole->edited, evidence) : NULL;
+    LfImage *surfaces[MOST_PLANES];
+    for (int k = 0; k < count; k++) {
+        LfImage own = {weight->width, weight->height, 1, lf_image_plane(evidence, k)};
+        surfaces[k] = continue_plane(work, planes[k], &own);
+    }
+    float meeting = MEETING * work->tolerance;
+    for (size_t i = 0; i < lf_mask_pixels(layer); i++) {
+        if (!layer->data[i] || !work->unseen->data[i])
+            continue;
+        float disparities[MOST_PLANES], own_shares[MOST_PLANES];
+        for (int k = 0; k < count; k++) {
+            disparities[k] = surfaces[k]->data[i];
+            own_shares[k] = shares ? lf_image_plane(shares, k)[i] : 1;
+        }
+        work->result->data[i] = choose_surface(disparities, own_shares, count, meeting);
+    }
+    for (int k = 0; k < count; k++)
+        lf_image_free(surfaces[k]);
 }
 
 /* Fills the part of the hole that is in `layer`. Returns the layer's typical disparity, or NAN if
@@ -107,14 +201,7 @@ static float fill_layer(Work *work, const LfMask *layer)
     int found = lf_planes_find(work->seen, weight, work->tolerance, MOST_PLANES, planes);
     if (found == 0)
         return NAN;
-    g_autofree guint8 *evidence = assign_evidence(work, weight, planes, found);
-    g_autofree guint8 *labels = g_memdup2(evidence, pixels);
-    if (found > 1)
-        lf_labels_spread(labels, found, work->hole->edited);
-    for (size_t i = 0; i < pixels; i++)
-        labels[i] = !layer->data[i] ? LF_NO_LABEL : found > 1 ? labels[i] : 0;
-    for (int k = 0; k < found; k++)
-        continue_plane(work, planes[k], weight, evidence, labels, k);
+    continue_planes(work, layer, weight, planes, found);
     return lf_quantile(values, count, 0.5f);
 }
 
@@ -147,7 +234,7 @@ static void guess_unseen_layers(Work *work, const float *greys, const float *lev
         g_autoptr(LfMask) mask = lf_hole_layer(hole, greys[layer]);
         double object = 0, pixels = 0;
         for (size_t i = 0; i < lf_mask_pixels(mask); i++) {
-            mask->data[i] &= hole->mask->data[i];
+            mask->data[i] &= work->unseen->data[i];
             object += mask->data[i] ? hole->object->disparity->data[i] : 0;
             pixels += mask->data[i];
         }
@@ -158,13 +245,42 @@ static void guess_unseen_layers(Work *work, const float *greys, const float *lev
     }
 }
 
+/* Averages each pixel with those along its row, then its column, that are within `step` of it. */
+LF_VECTORISED static void smooth_surfaces(LfImage *disparity, float step)
+{
+    const int radius = 4;
+    int width = disparity->width;
+    g_autofree float *sums = g_new(float, 2 * (size_t)width);
+    float *weights = sums + width;
+    for (int pass = 0; pass < 4; pass++) {
+        g_autoptr(LfImage) before =
+            lf_image_crop(disparity, lf_rect_grow(lf_image_rect(disparity), radius));
+        int stride = pass % 2 ? before->width : 1;
+        for (int y = 0; y < disparity->height; y++) {
+            const float *own = lf_image_row(before, 0, y + radius) + radius;
+            memset(sums, 0, 2 * sizeof(float) * width);
+            for (int k = -radius; k <= radius; k++)
+                for (int x = 0; x < width; x++) {
+                    float gap = own[x + k * stride] - own[x];
+                    float weight = lf_square(MAX(1 - lf_square(gap / step), 0.f));
+                    sums[x] += weight * gap;
+                    weights[x] += weight;
+                }
+            for (int x = 0; x < width; x++)
+                lf_image_row(disparity, 0, y)[x] += sums[x] / weights[x];
+        }
+    }
+}
+
 LfImage *lf_background_disparity(const LfHole *hole, const LfDisparity *seen, int surroundings,
                                  float reach)
 {
     g_autoptr(LfImage) distance = lf_mask_distance(hole->mask);
     g_autoptr(LfImage) weight = weigh_evidence(hole, seen, distance, surroundings);
-    Work work = {hole, seen->disparity, weight, PLANE_PARALLAX / reach,
-                 lf_image_copy(seen->disparity)};
+    doubt_the_unseen(hole, seen->disparity, reach, weight);
+    g_autoptr(LfMask) unseen = find_unseen(hole, seen->confidence, distance, weight);
+    Work work = {hole,   seen->disparity,        weight,
+                 unseen, PLANE_PARALLAX / reach, lf_image_copy(seen->disparity)};
     float greys[LF_MAX_LAYERS] = {0}, levels[LF_MAX_LAYERS];
     int count = hole->layers ? lf_layers_list(hole->layers, greys) : 1;
     for (int layer = 0; layer < count; layer++) {
@@ -172,15 +288,20 @@ LfImage *lf_background_disparity(const LfHole *hole, const LfDisparity *seen, in
         levels[layer] = fill_layer(&work, mask);
     }
     guess_unseen_layers(&work, greys, levels, count);
+    const LfObject *object = hole->object;
+    for (size_t i = 0; i < lf_mask_pixels(unseen); i++)
+        if (object->occluders->data[i])
+            work.result->data[i] = object->scene->data[i];
     /* A pixel on a depth edge has both colours, and looks right only if it moves with the nearer.
      */
     g_autoptr(LfImage) nearest = lf_image_copy(work.result);
     lf_filter_max(nearest, 1);
     for (size_t i = 0; i < lf_image_pixels(nearest); i++) {
         float *disparity = &work.result->data[i];
-        if (nearest->data[i] - *disparity > 2 * work.tolerance)
+        if (unseen->data[i] && nearest->data[i] - *disparity > 2 * work.tolerance)
             *disparity = nearest->data[i];
         *disparity = lf_clamp(*disparity, seen->range.min, seen->range.max);
     }
+    smooth_surfaces(work.result, SMOOTHING * work.tolerance);
     return work.result;
 }

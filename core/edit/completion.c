@@ -10,19 +10,26 @@
  */
 #include "core/edit/completion.h"
 
+#include <cblas.h>
+
 #include "core/base/limits.h"
 #include "core/edit/match.h"
 #include "core/edit/random-warps.h"
 #include "core/edit/yuv.h"
 #include "core/geometry/layers.h"
+#include "core/numeric/filter.h"
 #include "core/numeric/morphology.h"
 #include "core/numeric/sample.h"
 
 /* In pixels: the known band around the footprints. */
-#define RING 16.f
+#define RING 22.f
 
 /* The share of the views' energy that is put down to noise. */
 #define NOISE 0.003
+
+/* The warps together weigh at least this many times as much as the views. Otherwise the views' own
+ * noise enters the basis before the warps' detail does. It spares making that many warps. */
+#define WARP_EMPHASIS 6
 
 /* A larger matrix, at 9 bytes an entry, is solved in several parts. */
 #define MOST_ENTRIES 4e7
@@ -42,10 +49,10 @@ typedef struct {
     int layer_count;
     float greys[LF_MAX_LAYERS]; /* from far to near */
     LfWarpModel models[LF_MAX_LAYERS];
-    LfImage *edited;    /* Yu'v' */
-    int count, *views;  /* the views that have an image */
-    LfImage **pictures; /* of those, in Yu'v'; the solution replaces them */
-    GArray *runs;       /* the part being solved */
+    LfImage *edited, *blurred; /* Yu'v' */
+    int count, *views;         /* the views that have an image */
+    LfImage **pictures;        /* of those, in Yu'v'; the solution replaces them */
+    GArray *runs;              /* the part being solved */
     size_t rows;
 } Work;
 
@@ -123,25 +130,37 @@ static void write_view(const Work *work, int channel, int index, float *values, 
     }
 }
 
-/* Takes `mean` off the known entries of a column and zeroes the others. Returns their energy. */
-LF_VECTORISED static double centre(float *values, const guint8 *levels, size_t rows, float mean)
+/* Gives the unknown entries of a column `guess`, at the level and contrast of the known ones.
+ * Returns the energy of those about `mean`. */
+LF_VECTORISED static double fill_unknown(float *values, const guint8 *levels, const float *guess,
+                                         size_t rows, float mean)
 {
-    float energy = 0;
-#pragma omp simd reduction(+ : energy)
+    float count = 1e-6f, sum = 0, energy = 0, guess_sum = 0, guess_energy = 0, product = 0;
+#pragma omp simd reduction(+ : count, sum, energy, guess_sum, guess_energy, product)
     for (size_t i = 0; i < rows; i++) {
-        values[i] = levels[i] == UNKNOWN ? 0 : values[i] - mean;
-        energy += lf_square(values[i]);
+        float known = levels[i] != UNKNOWN;
+        float value = known * (values[i] - mean), guessed = known * (guess[i] - mean);
+        count += known, sum += value, energy += value * value;
+        guess_sum += guessed, guess_energy += guessed * guessed, product += value * guessed;
     }
+    float ridge = count * lf_square(1 / 255.f); /* a flat ring keeps the guess's own contrast */
+    float contrast = (product - sum * guess_sum / count + ridge) /
+                     (guess_energy - guess_sum * guess_sum / count + ridge);
+    float level = (sum - contrast * guess_sum) / count;
+    for (size_t i = 0; i < rows; i++)
+        values[i] = levels[i] != UNKNOWN ? values[i] : mean + level + contrast * (guess[i] - mean);
     return energy;
 }
 
-static float mean_of_edited(const Work *work, int channel)
+/* The first guess is the edited view, too blurred to favour any parallax. From a flat start, the
+ * few iterations of chroma leave a large hole pale. Returns its mean. */
+static float write_guess(const Work *work, int channel, float *guess)
 {
     double sum = 0;
     for (guint r = 0; r < work->runs->len; r++) {
         Run run = g_array_index(work->runs, Run, r);
         for (int i = 0; i < run.length; i++)
-            sum += lf_image_row(work->edited, channel, run.y)[run.x + i];
+            sum += guess[run.row + i] = lf_image_row(work->blurred, channel, run.y)[run.x + i];
     }
     return (float)(sum / (double)work->rows);
 }
@@ -156,7 +175,9 @@ static gboolean solve_channel(const Work *work, int channel, const LfProgress *p
     size_t rows = work->rows;
     g_autofree float *values = lf_alloc(rows * columns, sizeof(float));
     g_autofree guint8 *levels = lf_alloc(rows * columns, 1);
-    float mean = mean_of_edited(work, channel);
+    g_autofree float *guess = g_new(float, rows);
+    float mean = write_guess(work, channel, guess);
+    float emphasis = sqrtf(MAX(WARP_EMPHASIS * (float)work->count / (float)warps, 1.f));
     double energy = 0, view_energy = 0;
 #pragma omp parallel for schedule(dynamic) reduction(+ : energy, view_energy)
     for (int column = 0; column < columns; column++) {
@@ -167,7 +188,11 @@ static gboolean solve_channel(const Work *work, int channel, const LfProgress *p
             write_warp(work, channel, column, values + first, levels + first);
         else
             write_view(work, channel, column - warps, values + first, levels + first);
-        double own = centre(values + first, levels + first, rows, mean);
+        double own = fill_unknown(values + first, levels + first, guess, rows, mean);
+        if (column < warps) {
+            cblas_sscal((int)rows, emphasis, values + first, 1);
+            own *= lf_square(emphasis);
+        }
         energy += own;
         view_energy += column < warps ? 0 : own;
     }
@@ -183,7 +208,7 @@ static gboolean solve_channel(const Work *work, int channel, const LfProgress *p
             Run run = g_array_index(work->runs, Run, r);
             const float *from = values + (warps + index) * rows + run.row;
             for (int i = 0; i < run.length; i++)
-                lf_image_row(work->pictures[index], channel, run.y)[run.x + i] = from[i] + mean;
+                lf_image_row(work->pictures[index], channel, run.y)[run.x + i] = from[i];
         }
     return TRUE;
 }
@@ -247,6 +272,8 @@ gboolean lf_completion_inpaint(LfHole *hole, const LfCompletionOptions *options,
     work.pictures = (LfImage **)pictures->pdata;
     g_autoptr(LfImage) edited = work.edited = lf_image_copy(hole->edited);
     lf_image_to_yuv(edited);
+    g_autoptr(LfImage) blurred = work.blurred = lf_image_copy(edited);
+    lf_blur_gaussian(blurred, 3);
     g_autoptr(LfMask) area = lf_mask_grow(unknown, RING);
     fit_models(&work, area);
     if (!solve(&work, area, progress, error))

@@ -46,7 +46,9 @@ gboolean lf_hole_survey(LfHole *hole, const LfProgress *progress, GError **error
         return FALSE;
     hole->disparity = g_steal_pointer(&before->disparity);
     hole->confidence = g_steal_pointer(&before->confidence);
-    hole->object = lf_object_new(hole->mask, hole->disparity, hole->confidence, reach);
+    hole->object =
+        lf_object_new(&(LfObjectClues){hole->mask, lf_field_reference(field), hole->edited,
+                                       hole->disparity, hole->confidence, reach});
     find_footprints(hole);
 
     /* With the object left out of the matching, its depth no longer bleeds into the surroundings,
@@ -113,4 +115,6 @@ void lf_hole_clear(LfHole *hole)
     lf_image_free(hole->confidence);
     lf_object_free(hole->object);
     lf_image_free(hole->background);
+    lf_image_free(hole->behind);
+    lf_mask_free(hole->invented);
 }

@@ -17,6 +17,8 @@ typedef struct {
     LfImage *confidence; /* of `disparity`, 0..1 */
     LfObject *object;    /* what is removed */
     LfImage *background; /* the disparity of the reference view after the edit */
+    LfImage *behind;     /* `edited` with the occluders in `invented` filled in; or NULL */
+    LfMask *invented;
     LfMask **footprints; /* for each view that has an image: where the removed object shows */
     int channels;        /* those to propagate: alpha counts only if the edit changed it */
     int picture_width, picture_height;

@@ -23,7 +23,7 @@ enum { ANCHORS = 64 };
 #define RIDGE 0.003f
 
 /* An error this many times the ring's usual one counts half: it is an occlusion, not the optics. */
-#define OUTLIER 2.5f
+#define OUTLIER 3.f
 
 /* Keeps a gain near 1 where the ring is black. */
 #define DARK 0.02f
@@ -208,9 +208,7 @@ void lf_match_view(LfImage *predicted, const LfImage *real, const LfImage *dispa
     apply(&filter, weights, zone, predicted);
 }
 
-/* What `predicted` misses on `ring`, and 0 elsewhere. Misplaced edges are cut down to the size of
- * the noise, so that they are not spread. */
-LF_VECTORISED static LfImage *residual(const LfImage *predicted, const LfImage *real,
+LF_VECTORISED LfImage *lf_match_misses(const LfImage *predicted, const LfImage *real,
                                        const LfMask *ring, int channels)
 {
     LfImage *misses = lf_image_new(ring->width, ring->height, channels);
@@ -234,7 +232,7 @@ LF_VECTORISED static LfImage *residual(const LfImage *predicted, const LfImage *
 LF_VECTORISED void lf_match_seam(LfImage *predicted, const LfImage *real, const LfMask *ring,
                                  int channels)
 {
-    g_autoptr(LfImage) misses = residual(predicted, real, ring, channels);
+    g_autoptr(LfImage) misses = lf_match_misses(predicted, real, ring, channels);
     /* With this weight, some dozens of pixels are averaged before they count in full. */
     g_autoptr(LfImage) weight = lf_mask_to_image(ring);
     for (size_t i = 0, pixels = lf_image_pixels(weight); i < pixels; i++)
@@ -250,7 +248,7 @@ void lf_match_grain(LfImage *predicted, const LfImage *real, const LfMask *ring,
 {
     enum { SIDE = 3 };
     int colours = lf_colours(predicted->channels), width = ring->width;
-    g_autoptr(LfImage) misses = residual(predicted, real, ring, colours);
+    g_autoptr(LfImage) misses = lf_match_misses(predicted, real, ring, colours);
     g_autoptr(LfMask) inner = lf_mask_shrink(ring, 1.5f);
     int centres[SAMPLES], count = pick(inner, NULL, SAMPLES, centres);
     LfRandom random = lf_random_new(seed, stream);

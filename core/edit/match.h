@@ -10,6 +10,11 @@
 void lf_match_view(LfImage *predicted, const LfImage *real, const LfImage *disparity,
                    const LfMask *ring, const LfMask *zone);
 
+/* What `predicted` misses on `ring`, and 0 elsewhere. Misplaced edges are cut down to the size of
+ * the noise, so that they are not spread. */
+LfImage *lf_match_misses(const LfImage *predicted, const LfImage *real, const LfMask *ring,
+                         int channels);
+
 /* Adds to the first `channels` of `predicted` the smooth continuation of what it misses on `ring`,
  * so that no step remains where it meets `real`. */
 void lf_match_seam(LfImage *predicted, const LfImage *real, const LfMask *ring, int channels);

@@ -5,6 +5,7 @@ core_sources += files(
   'epipolar-diffusion.c',
   'epipolar-interpolation.c',
   'epipolar.c',
+  'gaps.c',
   'hole.c',
   'match.c',
   'object.c',
@@ -20,5 +21,7 @@ core_sources += files(
   'setting.c',
   'uncover.c',
   'witness.c',
+  'segment.c',
+  'stripes.c',
   'yuv.c',
 )

@@ -49,37 +49,84 @@ static LfImage *object_disparity(const LfMask *mask, const LfImage *disparity,
     return object;
 }
 
-/* Behind an occluder at the hole's edge the object may go on, as far as any view can look. */
-static void find_occluders(LfObject *object, const LfMask *mask, const LfImage *confidence,
-                           float reach)
+static void negate(LfImage *image)
 {
+    for (size_t i = 0; i < lf_image_pixels(image); i++)
+        image->data[i] = -image->data[i];
+}
+
+/* The object's disparity without what is thin and near: an occluder's depth bleeds into the hole,
+ * and a wire may lie wholly within it. */
+static LfImage *object_level(const LfImage *disparity)
+{
+    LfImage *level = lf_image_copy(disparity);
+    for (int pass = 0; pass < 2; pass++) {
+        negate(level);
+        lf_filter_max(level, OUTLINE_ERROR);
+    }
+    return level;
+}
+
+/* The pixels that the edit changed less than half as much as those around them. The rim of an
+ * occluder is in the hole, since some of the object showed through it. */
+static LfMask *hardly_changed(const LfImage *before, const LfImage *after)
+{
+    size_t pixels = lf_image_pixels(before);
+    g_autoptr(LfImage) change = lf_image_new(before->width, before->height, 1);
+    for (int c = 0; c < before->channels; c++)
+        for (size_t i = 0; i < pixels; i++)
+            change->data[i] += fabsf(lf_image_plane(after, c)[i] - lf_image_plane(before, c)[i]);
+    g_autoptr(LfImage) around = lf_image_copy(change);
+    lf_blur_box(around, OUTLINE_ERROR);
+    LfMask *kept = lf_mask_new(before->width, before->height);
+    for (size_t i = 0; i < pixels; i++)
+        kept->data[i] = change->data[i] <= 0.5f * around->data[i];
+    return kept;
+}
+
+/* Drops the parts of `occluders` that hardly reach out of the hole. */
+static void keep_anchored(LfMask *occluders, const LfMask *mask)
+{
+    int parts;
+    g_autofree int *labels = lf_mask_label(occluders, &parts);
+    g_autofree int *outside = g_new0(int, parts + 1);
+    for (size_t i = 0; i < lf_mask_pixels(mask); i++)
+        outside[labels[i]] += !mask->data[i];
+    for (size_t i = 0; i < lf_mask_pixels(mask); i++)
+        occluders->data[i] &= outside[labels[i]] >= OUTLINE_ERROR * OUTLINE_ERROR;
+}
+
+static void find_occluders(LfObject *object, const LfObjectClues *clues)
+{
+    const LfMask *mask = clues->mask;
+    g_autoptr(LfImage) level = object_level(object->disparity);
+    g_autoptr(LfMask) kept = hardly_changed(clues->before, clues->after);
+    for (size_t i = 0; i < lf_mask_pixels(mask); i++)
+        object->occluders->data[i] =
+            (object->scene->data[i] - level->data[i]) * clues->reach > OCCLUDER_PARALLAX &&
+            (kept->data[i] || !mask->data[i]) && clues->confidence->data[i] > TRUSTED / 2;
+    keep_anchored(object->occluders, mask);
+    /* Behind an occluder the object may go on, as far as any view can look. */
     g_autoptr(LfImage) distance = lf_mask_distance(mask);
-    /* An occluder's depth bleeds into the hole, so the object's is read further in. */
-    g_autoptr(LfMask) core = lf_mask_shrink(mask, 2);
-    g_autoptr(LfImage) weight = lf_mask_to_image(lf_mask_count(core) > 0 ? core : mask);
-    g_autoptr(LfImage) level = lf_image_copy(object->disparity);
-    lf_fill_smoothly(level, weight);
-    lf_blur_box(level, OUTLINE_ERROR);
+    g_autoptr(LfMask) beside = lf_mask_grow(object->occluders, 2);
     for (size_t i = 0; i < lf_mask_pixels(mask); i++) {
-        float parallax = (object->scene->data[i] - level->data[i]) * reach;
-        gboolean occludes =
-            !mask->data[i] && parallax > OCCLUDER_PARALLAX && confidence->data[i] > TRUSTED / 2;
-        object->occluders->data[i] = occludes;
-        object->extent->data[i] = mask->data[i] || (occludes && distance->data[i] <= parallax);
-        if (occludes)
+        float parallax = (object->scene->data[i] - level->data[i]) * clues->reach;
+        object->extent->data[i] =
+            mask->data[i] || (object->occluders->data[i] && distance->data[i] <= parallax);
+        if (beside->data[i])
             object->disparity->data[i] = level->data[i];
     }
 }
 
-LfObject *lf_object_new(const LfMask *mask, const LfImage *disparity, const LfImage *confidence,
-                        float reach)
+LfObject *lf_object_new(const LfObjectClues *clues)
 {
+    const LfMask *mask = clues->mask;
     LfObject *object = g_new0(LfObject, 1);
     object->extent = lf_mask_new(mask->width, mask->height);
     object->occluders = lf_mask_new(mask->width, mask->height);
-    object->scene = lf_image_copy(disparity);
-    object->disparity = object_disparity(mask, disparity, confidence);
-    find_occluders(object, mask, confidence, reach);
+    object->scene = lf_image_copy(clues->disparity);
+    object->disparity = object_disparity(mask, clues->disparity, clues->confidence);
+    find_occluders(object, clues);
     object->nearest = lf_image_copy(object->disparity);
     lf_filter_max(object->nearest, OUTLINE_ERROR);
     return object;
@@ -99,7 +146,7 @@ LfMask *lf_object_footprint(const LfObject *object, LfOffset offset)
     LfMask *footprint = lf_mask_grow(shown, MARGIN + MARGIN_PER_STEP * hypotf(offset.u, offset.v));
     /* An occluder's outline is mixed with the object's colour, and has to go with it. */
     g_autoptr(LfMask) hidden = carry(object->occluders, object->scene, offset);
-    g_autoptr(LfMask) kept = lf_mask_shrink(hidden, OUTLINE_ERROR - 1);
+    g_autoptr(LfMask) kept = lf_mask_shrink(hidden, 2);
     lf_mask_subtract(footprint, kept);
     return footprint;
 }

@@ -12,10 +12,15 @@ typedef struct {
     LfImage *scene;     /* the disparity of the unedited view, which moves the occluders */
 } LfObject;
 
-/* `mask` is the hole; `disparity` and `confidence` are those of the unedited reference view.
- * `reach` is that of the grid. */
-LfObject *lf_object_new(const LfMask *mask, const LfImage *disparity, const LfImage *confidence,
-                        float reach);
+/* All of the reference view. */
+typedef struct {
+    const LfMask *mask; /* the hole */
+    const LfImage *before, *after;
+    const LfImage *disparity, *confidence; /* before the edit */
+    float reach;                           /* of the grid */
+} LfObjectClues;
+
+LfObject *lf_object_new(const LfObjectClues *clues);
 
 /* Errs on the large side: a pixel too many is replaced by its like, one too few is a ghost. */
 LfMask *lf_object_footprint(const LfObject *object, LfOffset offset);

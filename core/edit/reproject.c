@@ -5,7 +5,9 @@
 #include "core/edit/reproject.h"
 
 #include "core/base/simd.h"
+#include "core/edit/gaps.h"
 #include "core/edit/match.h"
+#include "core/edit/stripes.h"
 #include "core/geometry/warp.h"
 #include "core/numeric/filter.h"
 #include "core/numeric/linalg.h"
@@ -24,33 +26,6 @@
 
 /* A difference of two 8-bit levels is never seen. */
 #define INVISIBLE (2 / 255.f)
-
-/* The reference view holds the occluder where a view looks past it. The surface behind is continued
- * by mirroring it about the gap's edge. */
-static void fill_gaps(LfImage *predicted, const LfMask *covered, const LfMask *zone,
-                      LfOffset offset)
-{
-    float length = MAX(fabsf(offset.u), fabsf(offset.v));
-    LfRect rect = lf_image_rect(predicted);
-    for (int y = 0; y < rect.height; y++)
-        for (int x = 0; x < rect.width; x++) {
-            if (lf_mask_row(covered, y)[x] || !lf_mask_row(zone, y)[x])
-                continue;
-            int from = -1;
-            for (int step = 1, last = G_MAXINT; step <= last; step++) {
-                int i = x + (int)lrintf(offset.u / length * (float)step);
-                int j = y + (int)lrintf(offset.v / length * (float)step);
-                if (!lf_rect_contains(rect, i, j) || !lf_mask_row(zone, j)[i])
-                    break;
-                if (lf_mask_row(covered, j)[i]) {
-                    from = j * rect.width + i;
-                    last = MIN(last, 2 * step);
-                }
-            }
-            for (int c = 0; c < predicted->channels && from >= 0; c++)
-                lf_image_row(predicted, c, y)[x] = lf_image_plane(predicted, c)[from];
-        }
-}
 
 /* For each pixel, 0..1: how clearly the view differs from the prediction around it. */
 LF_VECTORISED static LfImage *disagreement(const LfImage *predicted, const LfImage *real,
@@ -112,13 +87,14 @@ static LfMask *within(const LfImage *distance, float radius)
     return lf_mask_inverted(beyond);
 }
 
-static void inpaint_view(LfHole *hole, int index, const LfReprojectOptions *options)
+static void inpaint_view(LfHole *hole, int index, const LfStripes *stripes,
+                         const LfReprojectOptions *options)
 {
     LfOffset offset = hole->field->views[index].offset;
     LfImage *view = hole->field->views[index].image;
     g_autoptr(LfImage) carried = lf_warp_disparity(hole->background, NULL, offset);
-    g_autoptr(LfMask) covered = lf_mask_above(carried, 0, LF_NO_SURFACE);
     lf_warp_close_gaps(carried, offset);
+    g_autoptr(LfMask) covered = lf_gaps_covered(hole->background, carried, offset);
     g_autoptr(LfMask) landing = lf_hole_landing(hole, carried, offset);
     g_autoptr(LfImage) near = lf_mask_distance(hole->footprints[index]);
 
@@ -132,9 +108,11 @@ static void inpaint_view(LfHole *hole, int index, const LfReprojectOptions *opti
     lf_mask_intersect(ring, covered);
 
     g_autoptr(LfImage) predicted = lf_warp_image(hole->edited, carried, needed, offset);
-    fill_gaps(predicted, covered, needed, offset);
+    lf_gaps_fill(hole, carried, offset, covered, needed, predicted);
     lf_match_view(predicted, view, carried, ring, zone);
     lf_match_seam(predicted, view, ring, lf_colours(hole->channels));
+    g_autoptr(LfImage) misses = lf_match_misses(predicted, view, ring, lf_colours(hole->channels));
+    lf_stripes_continue(stripes, misses, ring, predicted);
 
     /* In a gap the prediction is a guess, and the view knows better. */
     g_autoptr(LfImage) differs = disagreement(predicted, view, ring, hole->channels);
@@ -152,10 +130,13 @@ gboolean lf_reproject_inpaint(LfHole *hole, const LfReprojectOptions *options,
                               const LfProgress *progress, GError **error)
 {
     const LfField *field = hole->field;
+    if (!lf_gaps_prepare(hole, progress, error))
+        return FALSE;
+    g_autoptr(LfStripes) stripes = lf_stripes_new(field->rect.width, field->rect.height);
 #pragma omp parallel for schedule(dynamic)
     for (int view = 0; view < field->count; view++)
         if (view != field->reference && field->views[view].image &&
             lf_progress_step(progress, (double)view / field->count, NULL))
-            inpaint_view(hole, view, options);
+            inpaint_view(hole, view, stripes, options);
     return lf_progress_step(progress, 1, error);
 }

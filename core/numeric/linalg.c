@@ -14,6 +14,11 @@ gboolean lf_solve_symmetric(double *a, int n, double *b, int sides)
     return LAPACKE_dposv_work(LAPACK_COL_MAJOR, 'L', n, sides, a, n, b, n) == 0;
 }
 
+gboolean lf_solve_banded(double *a, int n, int bands, double *b, int sides)
+{
+    return LAPACKE_dpbsv_work(LAPACK_COL_MAJOR, 'L', n, bands, sides, a, bands + 1, b, n) == 0;
+}
+
 gboolean lf_eigen_symmetric(float *a, int n, float *values)
 {
     return LAPACKE_ssyevd(LAPACK_COL_MAJOR, 'V', 'L', n, a, n, values) == 0;

@@ -11,6 +11,10 @@
  * holds `sides` right-hand sides of n values, one after the other, and receives the solutions. */
 gboolean lf_solve_symmetric(double *a, int n, double *b, int sides);
 
+/* The same for a matrix with `bands` diagonals on each side of the main one. `a` holds, for each
+ * row, its entries from the main diagonal rightwards: `bands` + 1 values. */
+gboolean lf_solve_banded(double *a, int n, int bands, double *b, int sides);
+
 /* Replaces a symmetric matrix (n x n, upper triangle read) by its eigenvectors, one a row.
  * `values` receives the eigenvalues in rising order. */
 gboolean lf_eigen_symmetric(float *a, int n, float *values);
