@@ -61,3 +61,14 @@ def layer_pixels(gimp, layer):
         path = f"{folder}/layer.png"
         gimp.call("file-png-save", 1, gimp.item_get_image(layer), layer, path, path, 0, 1, 0, 0, 0, 0, 0)
         return read_picture(path)
+
+
+def retouch(gimp, image, sample):
+    """Covers the sample's balloon with the true background, on a layer of its own."""
+    return add_layer(gimp, image, sample.without[sample.centre], sample.masks[sample.centre])
+
+
+def find_layer(gimp, image, name):
+    layer = gimp.image_get_layer_by_name(image, name)
+    assert layer != -1, name
+    return layer

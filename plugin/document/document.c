@@ -46,34 +46,6 @@ LfManifest *lf_document_read_manifest(gint32 image, GError **error)
     return manifest;
 }
 
-/* A duplicated layer carries its original's role. The view is the one inside Views, and of those
- * the oldest. */
-static gboolean outranks(const LfLayer *layer, const LfLayer *rival)
-{
-    if (layer->in_views != rival->in_views)
-        return layer->in_views;
-    return gimp_item_get_tattoo(layer->layer) < gimp_item_get_tattoo(rival->layer);
-}
-
-static gint32 *find_views(const GArray *layers, const LfGrid *grid)
-{
-    int count = lf_grid_count(grid);
-    g_autofree const LfLayer **found = g_new0(const LfLayer *, count);
-    for (guint i = 0; i < layers->len; i++) {
-        const LfLayer *layer = &g_array_index(layers, LfLayer, i);
-        LfRole role = layer->role;
-        if (role.kind != LF_ROLE_VIEW || role.row >= grid->rows || role.column >= grid->columns)
-            continue;
-        const LfLayer **place = &found[role.row * grid->columns + role.column];
-        if (!*place || outranks(layer, *place))
-            *place = layer;
-    }
-    gint32 *views = g_new0(gint32, count);
-    for (int view = 0; view < count; view++)
-        views[view] = found[view] ? found[view]->layer : -1;
-    return views;
-}
-
 static gboolean check_placement(gint32 layer, gint32 reference, LfRect expected, GError **error)
 {
     LfRect bounds = lf_pixels_bounds(layer);
@@ -104,10 +76,14 @@ static LfRaster *read_view(gconstpointer data, int view, LfRect rect)
     return lf_raster_convert(raster, document->source.format);
 }
 
-/* Checks the views against the reference view, and sets up the source. */
-static gboolean connect_views(LfDocument *document, LfGrid grid, GError **error)
+gboolean lf_document_connect(LfDocument *document, LfGrid grid, GError **error)
 {
     gint32 image = document->image, reference = document->views[lf_grid_reference(&grid)];
+    for (int view = 0; reference == -1 && view < lf_grid_count(&grid); view++)
+        reference = document->views[view];
+    if (reference == -1)
+        return lf_fail(error, LF_ERROR_INPUT,
+                       _("The views are gone: they were deleted, merged or flattened. Undo that."));
     if (gimp_drawable_is_indexed(reference))
         return lf_fail(error, LF_ERROR_INPUT,
                        _("Indexed colours cannot be used. Choose Image > Mode > RGB first."));
@@ -141,7 +117,7 @@ LfDocument *lf_document_open(gint32 image, GError **error)
         return NULL;
     LfGrid grid = document->manifest->grid;
     document->layers = lf_role_list(image);
-    document->views = find_views(document->layers, &grid);
+    document->views = lf_role_find_views(document->layers, &grid);
     if (document->views[lf_grid_reference(&grid)] == -1) {
         lf_fail(error, LF_ERROR_INPUT,
                 _("The reference view (row %d, column %d) is gone from the Views group: it was "
@@ -150,7 +126,7 @@ LfDocument *lf_document_open(gint32 image, GError **error)
                 grid.reference_row, grid.reference_column);
         return NULL;
     }
-    return connect_views(document, grid, error) ? g_steal_pointer(&document) : NULL;
+    return lf_document_connect(document, grid, error) ? g_steal_pointer(&document) : NULL;
 }
 
 LfDocument *lf_document_of_drawable(gint32 drawable, GError **error)
@@ -163,7 +139,8 @@ LfDocument *lf_document_of_drawable(gint32 drawable, GError **error)
     g_autoptr(LfDocument) document = g_new0(LfDocument, 1);
     document->image = gimp_item_get_image(drawable);
     document->views = g_memdup2(&drawable, sizeof drawable);
-    return connect_views(document, lf_grid_new(1, 1), error) ? g_steal_pointer(&document) : NULL;
+    return lf_document_connect(document, lf_grid_new(1, 1), error) ? g_steal_pointer(&document)
+                                                                   : NULL;
 }
 
 void lf_document_free(LfDocument *document)

@@ -20,6 +20,9 @@ LfDocument *lf_document_open(gint32 image, GError **error);
 /* One drawable of any image, as a 1 x 1 light field without `manifest` or `layers`. */
 LfDocument *lf_document_of_drawable(gint32 drawable, GError **error);
 
+/* Checks that `views` fit together, and sets `source`, `picture` and `bounds`. */
+gboolean lf_document_connect(LfDocument *document, LfGrid grid, GError **error);
+
 /* Whether the image is marked as a light field, usable or not. */
 gboolean lf_document_is_marked(gint32 image);
 LfManifest *lf_document_read_manifest(gint32 image, GError **error);

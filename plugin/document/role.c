@@ -6,17 +6,18 @@
 
 static const char *const words[] = {"", "views", "view", "central", "depth", "axes"};
 
+/* "view ROW COLUMN TATTOO", or one of the other words. */
 static LfRole parse(const char *text)
 {
-    g_auto(GStrv) parts = g_strsplit(text, " ", 4);
-    gint64 row = 0, column = 0;
+    g_auto(GStrv) parts = g_strsplit(text, " ", 5);
+    gint64 numbers[3] = {0};
+    int count = 0;
+    while (parts[0] && count < 3 && parts[count + 1] &&
+           g_ascii_string_to_signed(parts[count + 1], 10, 0, G_MAXINT - 1, &numbers[count], NULL))
+        count++;
     for (LfRoleKind kind = LF_ROLE_VIEWS; parts[0] && kind <= LF_ROLE_AXES; kind++)
-        if (g_str_equal(parts[0], words[kind]) &&
-            (kind != LF_ROLE_VIEW ||
-             (g_strv_length(parts) >= 3 &&
-              g_ascii_string_to_signed(parts[1], 10, 0, G_MAXINT16, &row, NULL) &&
-              g_ascii_string_to_signed(parts[2], 10, 0, G_MAXINT16, &column, NULL))))
-            return (LfRole){kind, (int)row, (int)column};
+        if (g_str_equal(parts[0], words[kind]) && (kind != LF_ROLE_VIEW || count == 3))
+            return (LfRole){kind, (int)numbers[0], (int)numbers[1], (int)numbers[2]};
     return (LfRole){0};
 }
 
@@ -33,9 +34,10 @@ LfRole lf_role_get(gint32 item)
 
 void lf_role_set(gint32 item, LfRole role)
 {
-    g_autofree char *text = role.kind == LF_ROLE_VIEW
-                                ? g_strdup_printf("view %d %d", role.row, role.column)
-                                : g_strdup(words[role.kind]);
+    g_autofree char *text =
+        role.kind == LF_ROLE_VIEW
+            ? g_strdup_printf("view %d %d %d", role.row, role.column, gimp_item_get_tattoo(item))
+            : g_strdup(words[role.kind]);
     GimpParasite *parasite = gimp_parasite_new(
         PARASITE, GIMP_PARASITE_PERSISTENT | GIMP_PARASITE_UNDOABLE, strlen(text) + 1, text);
     gimp_item_attach_parasite(item, parasite);
@@ -70,4 +72,33 @@ gint32 lf_role_find(const GArray *layers, LfRoleKind kind)
         if (g_array_index(layers, LfLayer, i).role.kind == kind)
             return g_array_index(layers, LfLayer, i).layer;
     return -1;
+}
+
+/* A duplicated layer carries its original's role, but has another tattoo. In a duplicated image all
+ * have new tattoos; then the lower one is taken, since GIMP puts a copy above its original. */
+static gboolean outranks(const LfLayer *layer, const LfLayer *above)
+{
+    if (gimp_item_get_tattoo(layer->layer) == layer->role.tattoo)
+        return TRUE;
+    return gimp_item_get_tattoo(above->layer) != above->role.tattoo &&
+           layer->in_views >= above->in_views;
+}
+
+gint32 *lf_role_find_views(const GArray *layers, const LfGrid *grid)
+{
+    int count = lf_grid_count(grid);
+    g_autofree const LfLayer **found = g_new0(const LfLayer *, count);
+    for (guint i = 0; i < layers->len; i++) {
+        const LfLayer *layer = &g_array_index(layers, LfLayer, i);
+        LfRole role = layer->role;
+        if (role.kind != LF_ROLE_VIEW || role.row >= grid->rows || role.column >= grid->columns)
+            continue;
+        const LfLayer **place = &found[role.row * grid->columns + role.column];
+        if (!*place || outranks(layer, *place))
+            *place = layer;
+    }
+    gint32 *views = g_new0(gint32, count);
+    for (int view = 0; view < count; view++)
+        views[view] = found[view] ? found[view]->layer : -1;
+    return views;
 }

@@ -2,7 +2,7 @@
  * reordering are harmless. */
 #pragma once
 
-#include <glib.h>
+#include "core/field/grid.h"
 
 typedef enum {
     LF_ROLE_NONE,
@@ -16,6 +16,7 @@ typedef enum {
 typedef struct {
     LfRoleKind kind;
     int row, column;
+    int tattoo; /* of the layer that was given the role; lf_role_set fills it in */
 } LfRole;
 
 LfRole lf_role_get(gint32 item);
@@ -32,3 +33,6 @@ GArray *lf_role_list(gint32 image);
 
 /* The topmost layer of this kind, or -1. */
 gint32 lf_role_find(const GArray *layers, LfRoleKind kind);
+
+/* For each place of the grid, its layer or -1. Free with g_free. */
+gint32 *lf_role_find_views(const GArray *layers, const LfGrid *grid);
