@@ -100,7 +100,8 @@ static void find_occluders(LfObject *object, const LfObjectClues *clues)
 {
     const LfMask *mask = clues->mask;
     g_autoptr(LfImage) level = object_level(object->disparity);
-    g_autoptr(LfMask) kept = hardly_changed(clues->before, clues->after);
+    g_autoptr(LfMask) kept = clues->after ? hardly_changed(clues->before, clues->after)
+                                          : lf_mask_new(mask->width, mask->height);
     for (size_t i = 0; i < lf_mask_pixels(mask); i++)
         object->occluders->data[i] =
             (object->scene->data[i] - level->data[i]) * clues->reach > OCCLUDER_PARALLAX &&

@@ -14,8 +14,8 @@ typedef struct {
 
 /* All of the reference view. */
 typedef struct {
-    const LfMask *mask; /* the hole */
-    const LfImage *before, *after;
+    const LfMask *mask;                    /* the hole */
+    const LfImage *before, *after;         /* both NULL if nothing is painted yet */
     const LfImage *disparity, *confidence; /* before the edit */
     float reach;                           /* of the grid */
 } LfObjectClues;

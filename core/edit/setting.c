@@ -87,8 +87,8 @@ LfSetting *lf_setting_new(const LfSource *source, const LfMask *hole, LfRect rec
     g_autoptr(LfMask) tainted = lf_mask_grow(setting->hole, BLEED);
     lf_mask_subtract(setting->trusted, tainted);
 
-    g_autoptr(LfObject) object =
-        lf_object_new(setting->hole, setting->disparity, estimate->confidence, setting->reach);
+    g_autoptr(LfObject) object = lf_object_new(&(LfObjectClues){
+        setting->hole, NULL, NULL, setting->disparity, estimate->confidence, setting->reach});
     setting->object = lf_image_copy(object->disparity);
     lf_filter_max(setting->object, LOOSE);
     g_autoptr(LfMask) band = lf_mask_grow(setting->hole, BESIDE);
