@@ -216,6 +216,7 @@ LfOutcome *lf_open_dialog_run(GtkWidget *dialog, char **path, LfOpenOptions *opt
     read_again(&opener);
     LfOutcome *outcome = NULL;
     if (lf_dialog_run(dialog, opener.form, error)) {
+        g_assert(opener.preview); /* on_response holds Open back until there is one */
         outcome = g_steal_pointer(&opener.preview->opened->outcome);
         g_free(*path);
         *path = lf_path_entry_get(opener.path);

@@ -14,6 +14,8 @@ static gboolean decode(const char *path, LfReading reading, LfPicture *picture, 
         g_file_test(path, G_FILE_TEST_IS_REGULAR) ? g_mapped_file_new(path, FALSE, NULL) : NULL;
     reading.data = file ? (const guint8 *)g_mapped_file_get_contents(file) : NULL;
     reading.size = file ? g_mapped_file_get_length(file) : 0;
+    if (file && reading.size == 0)
+        return lf_fail(error, LF_ERROR_FILE, _("it is empty"));
     const LfCodec *codec = lf_codec_for_contents(reading.data, reading.size);
     if (!codec)
         return lf_fail(error, LF_ERROR_FILE,

@@ -59,16 +59,16 @@ static gboolean choose_codec(LfExportPlan *plan, const char *name, int format, G
     g_autofree char *extension = g_strconcat(".", formats[format].word, NULL);
     const LfCodec *asked = lf_codec_for_name(extension);
     const LfCodec *named = layout == LF_LAYOUT_FOLDER ? NULL : lf_codec_for_name(name);
-    if (asked && named && asked != named)
-        return lf_fail(error, LF_ERROR_OPTION,
-                       _("The name “%s” does not match the format %s. Change one of them."), name,
-                       _(formats[format].label));
     gboolean needs_tiff = layout == LF_LAYOUT_PAGES || plan->format.type > LF_U16;
     plan->codec = asked        ? asked
                   : named      ? named
                   : plan->bits ? &lf_codec_ppm
                   : needs_tiff ? &lf_codec_tiff
                                : &lf_codec_png;
+    if (asked && named && asked != named)
+        return lf_fail(error, LF_ERROR_OPTION,
+                       _("The name “%s” does not match the format %s. Change one of them."), name,
+                       _(formats[format].label));
     return layout != LF_LAYOUT_PAGES || plan->codec == &lf_codec_tiff ||
            lf_fail(error, LF_ERROR_OPTION,
                    _("Only TIFF has pages. Choose that format, or another layout."));

@@ -169,7 +169,8 @@ def claim_size(path, width, height):
 
 @pytest.mark.parametrize("spoil, message", [
     (lambda path: path.write_bytes(path.read_bytes()[:-40]), "0_1.png.*ends too soon.*Replace it"),
-    (lambda path: path.write_bytes(b""), "0_1.png.*not a PNG"),
+    (lambda path: path.write_bytes(b""), "0_1.png.*is empty"),
+    (lambda path: path.write_bytes(b"GIF89a"), "0_1.png.*not a PNG"),
     (lambda path: write_picture(path, read_picture(path)[:5]), "differ in size.*0_1.png"),
     (lambda path: claim_size(path, 70000, 70000), "0_1.png.*limits are"),
     (lambda path: Image.open(path).convert("CMYK").save(path, "JPEG"), "0_1.png.*not plain grey, RGB")])
