@@ -1,4 +1,5 @@
 core_sources += files(
+  'agreement.c',
   'background.c',
   'completion.c',
   'edit.c',

@@ -46,12 +46,12 @@ static LfMask *outside_depths(const LfSetting *setting, float low, float high)
 }
 
 /* Both the nearer and the farther; failing that, the nearer; failing that, nothing. */
-static LfMask *find_foreign(const LfSetting *setting, const LfMask *band)
+static LfMask *find_foreign(const LfSetting *setting)
 {
-    size_t pixels = lf_mask_pixels(band), count = 0;
+    size_t pixels = lf_mask_pixels(setting->hole), count = 0;
     g_autofree float *values = g_new(float, pixels);
     for (size_t i = 0; i < pixels; i++)
-        if (band->data[i] && setting->trusted->data[i] && !setting->in_front->data[i])
+        if (setting->behind->data[i])
             values[count++] = setting->disparity->data[i];
     float slack = SAME_DEPTH / setting->reach;
     const float lows[] = {lf_quantile(values, count, OUTLIERS) - slack, -INFINITY};
@@ -61,7 +61,7 @@ static LfMask *find_foreign(const LfSetting *setting, const LfMask *band)
         if (pixels - lf_mask_count(foreign) >= (1 + CHOICE) * lf_mask_count(setting->hole))
             return g_steal_pointer(&foreign);
     }
-    return lf_mask_new(band->width, band->height);
+    return lf_mask_new(setting->rect.width, setting->rect.height);
 }
 
 LfSetting *lf_setting_new(const LfSource *source, const LfMask *hole, LfRect rect,
@@ -93,7 +93,10 @@ LfSetting *lf_setting_new(const LfSource *source, const LfMask *hole, LfRect rec
     lf_filter_max(setting->object, LOOSE);
     g_autoptr(LfMask) band = lf_mask_grow(setting->hole, BESIDE);
     setting->in_front = find_in_front(object->occluders, band, setting->hole);
-    setting->foreign = find_foreign(setting, band);
+    setting->behind = lf_mask_inverted(setting->in_front);
+    lf_mask_intersect(setting->behind, band);
+    lf_mask_intersect(setting->behind, setting->trusted);
+    setting->foreign = find_foreign(setting);
     return setting;
 }
 
@@ -106,6 +109,7 @@ void lf_setting_free(LfSetting *setting)
     lf_mask_free(setting->trusted);
     lf_image_free(setting->object);
     lf_mask_free(setting->in_front);
+    lf_mask_free(setting->behind);
     lf_mask_free(setting->foreign);
     g_free(setting);
 }

@@ -13,7 +13,8 @@ typedef struct {
     LfMask *trusted;    /* the pixels clear of the hole where that is reliable */
     LfImage *object;    /* in the hole, the disparity of what moves with the object */
     LfMask *in_front;   /* what stays beside the hole, nearer than the object */
-    LfMask *foreign;    /* what is at another depth than the background beside the hole */
+    LfMask *behind;     /* the trusted background beside the hole */
+    LfMask *foreign;    /* what is at another depth than that */
 } LfSetting;
 
 /* `hole` covers the picture, and lies within `rect`. */

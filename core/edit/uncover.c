@@ -8,26 +8,25 @@
 #include "core/edit/uncover.h"
 
 #include "core/base/simd.h"
-#include "core/edit/witness.h"
+#include "core/edit/agreement.h"
 #include "core/numeric/filter.h"
 #include "core/numeric/morphology.h"
 
 /* In pixels. */
 enum {
-    TILE = 32,
     WINDOW = 2,      /* the radius over which agreement is averaged */
     NEIGHBOURS = 10, /* depths this near to a pixel are tried for it */
-    SIDE = TILE + 2 * WINDOW
+    TILE = LF_AGREEMENT_RUN - 4 * WINDOW
 };
 
 /* In pixels of parallax in the outermost view. */
 static const float STEP = 0.5f, SLACK = 1;
 
-/* Costs are in units of the witnesses' noise. A point that no view sees costs UNSEEN, and only a
- * cheaper one is taken. Every spread is pooled with PRIOR_VIEWS imaginary views that spread by
- * UNPROVEN. Leaving the surroundings' depth costs DEPARTURE for each pixel of parallax, up to one.
- */
-static const float UNSEEN = 1.5f, UNPROVEN = 1.3f, PRIOR_VIEWS = 2, DEPARTURE = 0.25f;
+/* The share of a pixel's own spread in its cost. */
+static const float OWN_SHARE = 0.4f;
+
+/* The cost of leaving the depth of the surroundings, which is reached at two pixels of parallax. */
+static const float DEPARTURE = 0.25f;
 
 /* Every picture covers the witnesses' region. */
 typedef struct {
@@ -39,63 +38,18 @@ typedef struct {
     LfMask *found;                        /* where there is one */
 } Sweep;
 
-/* Over the views that see each pixel of a row. */
-typedef struct {
-    float count[SIDE], sum[3][SIDE], squares[SIDE];
-} Tally;
-
-LF_VECTORISED static void tally_view(const LfWitnesses *witnesses, int view, LfRect row,
-                                     float disparity, Tally *restrict tally)
+/* A pixel's own spread, and that of the best of the windows that hold it: beside a depth edge one
+ * of them lies wholly on its side. */
+static void measure(const LfWitnesses *witnesses, LfRect rect, float disparity, float *costs)
 {
-    const LfImage *image = witnesses->field->views[view].image;
-    LfOffset offset = witnesses->field->views[view].offset;
-    float x = row.x - disparity * offset.u, y = row.y - disparity * offset.v;
-    int left = (int)floorf(x), top = (int)floorf(y), width = image->width;
-    if (top < 0 || top + 1 >= image->height)
-        return;
-    float across = x - left, down = y - top;
-    int first = MAX(-left, 0), end = MIN(row.width, width - 1 - left);
-    const float *horizon = lf_image_row(witnesses->horizons[view], 0, top + (down >= 0.5f));
-    int nearest = left + (across >= 0.5f);
-    float seen[SIDE];
-    for (int i = first; i < end; i++) {
-        seen[i] = disparity >= horizon[nearest + i] ? 1 : 0;
-        tally->count[i] += seen[i];
-    }
-    for (int c = 0; c < lf_colours(image->channels); c++) {
-        const float *above = lf_image_row(image, c, top), *below = above + width;
-        for (int i = first; i < end; i++) {
-            float value =
-                seen[i] * lf_mix(lf_mix(above[left + i], above[left + i + 1], across),
-                                 lf_mix(below[left + i], below[left + i + 1], across), down);
-            tally->sum[c][i] += value;
-            tally->squares[i] += value * value;
-        }
-    }
-}
-
-/* How badly the views agree on each pixel of `rect` and around it. */
-static void measure(const LfWitnesses *witnesses, LfRect rect, float disparity, LfImage *costs)
-{
-    const LfField *field = witnesses->field;
-    int colours = lf_colours(field->channels);
-    for (int y = 0; y < rect.height; y++) {
-        Tally tally = {0};
-        for (int view = 0; view < field->count; view++)
-            if (witnesses->horizons[view])
-                tally_view(witnesses, view, (LfRect){rect.x, rect.y + y, rect.width, 1}, disparity,
-                           &tally);
-        for (int x = 0; x < rect.width; x++) {
-            float count = tally.count[x], scatter = tally.squares[x];
-            for (int c = 0; c < colours; c++)
-                scatter -= lf_square(tally.sum[c][x]) / MAX(count, 1);
-            float pooled = MAX(scatter, 0) / (colours * lf_square(witnesses->noise)) +
-                           PRIOR_VIEWS * lf_square(UNPROVEN);
-            float cost = sqrtf(pooled / (count - 1 + PRIOR_VIEWS));
-            lf_image_row(costs, 0, y)[x] = count > 0 ? MIN(cost, 2 * UNSEEN) : UNSEEN;
-        }
-    }
-    lf_blur_box(costs, WINDOW);
+    lf_agreement_measure(witnesses, rect, disparity, costs);
+    g_autoptr(LfImage) merits = lf_image_new(rect.width, rect.height, 1);
+    for (size_t i = 0; i < lf_rect_area(rect); i++)
+        merits->data[i] = -costs[i];
+    lf_blur_box(merits, WINDOW);
+    lf_filter_max(merits, WINDOW);
+    for (size_t i = 0; i < lf_rect_area(rect); i++)
+        costs[i] = lf_mix(-merits->data[i], costs[i], OWN_SHARE);
 }
 
 /* The disparities to try in a tile. FALSE if it has none of the hole. */
@@ -135,7 +89,7 @@ static void decide(const Sweep *sweep, int x, int y, const float *costs, size_t 
         between =
             lf_clamp((before - after) / MAX(2 * (before + after - 2 * here), 1e-6f), -.5f, .5f);
     }
-    if (here >= UNSEEN ||
+    if (here >= LF_SPREAD_UNSEEN ||
         !lf_witnesses_colour(sweep->witnesses, x, y, low + (best + between) * step, colour))
         return;
     sweep->found->data[at] = 1;
@@ -149,12 +103,11 @@ static void sweep_tile(const Sweep *sweep, LfRect tile)
     if (!tile_range(sweep, tile, &low, &high))
         return;
     int count = (int)((high - low) / step) + 1;
-    LfRect rect = lf_rect_grow(tile, WINDOW);
+    LfRect rect = lf_rect_grow(tile, 2 * WINDOW);
     size_t stride = lf_rect_area(rect);
     g_autofree float *costs = g_new(float, stride *count);
     for (int k = 0; k < count; k++)
-        measure(sweep->witnesses, rect, low + k * step,
-                &(LfImage){rect.width, rect.height, 1, costs + k * stride});
+        measure(sweep->witnesses, rect, low + k * step, costs + k * stride);
     for (int y = tile.y; y < tile.y + tile.height; y++)
         for (int x = tile.x; x < tile.x + tile.width; x++)
             if (lf_mask_row(sweep->hole, y)[x])
@@ -177,9 +130,7 @@ static LfImage *extreme(const LfImage *expected, float sign, float reach)
 /* The background's disparity, continued smoothly into the hole. */
 static LfImage *expect(const LfSetting *setting)
 {
-    g_autoptr(LfMask) background = lf_mask_inverted(setting->in_front);
-    lf_mask_intersect(background, setting->trusted);
-    g_autoptr(LfImage) weight = lf_mask_to_image(background);
+    g_autoptr(LfImage) weight = lf_mask_to_image(setting->behind);
     LfImage *expected = lf_image_copy(setting->disparity);
     lf_fill_smoothly(expected, weight);
     return expected;

@@ -17,12 +17,14 @@ static const double MOST_BYTES = 500e6;
 
 /* Pixels added around the object: for soft edges, and for each view step, since outer views are
  * blurrier and multiply the error of its disparity. */
-static const float MARGIN = 1, MARGIN_PER_STEP = 0.2f;
+static const float MARGIN = 0.8f, MARGIN_PER_STEP = 0.15f;
 
 static const float HIDING = 2; /* parallax, in pixels, from which a surface hides another */
 static const float LEAST_NOISE = 0.008f; /* two 8-bit levels */
 static const float DISAGREEMENT = 3;     /* times the noise, from which a view counts for little */
 static const float MOST_GAIN = 3;        /* either way */
+static const float TYPICAL =
+    0.8f; /* the share of points on which views differ by less than the noise */
 
 /* Whether `index` is among `kept` that are spread evenly over `count`, both ends included. */
 static gboolean is_kept(int index, int count, int kept)
@@ -51,13 +53,15 @@ static gboolean *choose_views(const LfSource *source, LfRect rect)
 /* The part of a setting that the field covers. */
 typedef struct {
     LfMask *hole, *trusted;
+    LfMask *solid; /* what may hide a point: the trusted, and what passes in front */
     LfImage *disparity, *object;
     float reach;
 } Local;
 
 static LfImage *horizon_of(const Local *local, LfOffset offset)
 {
-    LfImage *horizon = lf_warp_disparity(local->disparity, local->trusted, offset);
+    LfImage *horizon = lf_warp_disparity(local->disparity, local->solid, offset);
+    lf_filter_max(horizon, 1); /* an outline has the nearer colour too */
     g_autoptr(LfImage) carried = lf_warp_disparity(local->object, local->hole, offset);
     g_autoptr(LfMask) shown = lf_mask_above(carried, 0, LF_NO_SURFACE);
     g_autoptr(LfMask) footprint =
@@ -108,7 +112,7 @@ static float balance(const LfWitnesses *witnesses, const Local *local, int view)
         for (size_t k = 0; k < count; k++)
             differences[k] += lf_square(real[probes[k]] - gain * seen[c][k]) / colours;
     }
-    return sqrtf(lf_quantile(differences, count, 0.75f));
+    return sqrtf(lf_quantile(differences, count, TYPICAL));
 }
 
 LfWitnesses *lf_witnesses_new(const LfSource *source, const LfSetting *setting, LfRect rect,
@@ -126,7 +130,9 @@ LfWitnesses *lf_witnesses_new(const LfSource *source, const LfSetting *setting, 
     g_autoptr(LfMask) trusted = lf_mask_crop(setting->trusted, part);
     g_autoptr(LfImage) disparity = lf_image_crop(setting->disparity, part);
     g_autoptr(LfImage) object = lf_image_crop(setting->object, part);
-    Local local = {hole, trusted, disparity, object, setting->reach};
+    g_autoptr(LfMask) solid = lf_mask_crop(setting->in_front, part);
+    lf_mask_add(solid, trusted);
+    Local local = {hole, trusted, solid, disparity, object, setting->reach};
     double noise = 0;
 #pragma omp parallel for schedule(dynamic) reduction(+ : noise)
     for (int view = 0; view < field->count; view++) {
