@@ -5,9 +5,10 @@
 #include <cblas.h>
 
 #include "core/numeric/linalg.h"
+#include "core/numeric/random.h"
 
 enum {
-    MOST_EXAMPLES = 800,     /* a larger window is thinned out evenly */
+    MOST_EXAMPLES = 800,     /* a larger window is thinned out */
     SHARES = 2,              /* of the examples, for the threads */
     WORTH_THREADS = 20000000 /* products */
 };
@@ -15,20 +16,17 @@ enum {
 static const double RIDGE = 0.03;       /* times the mean variance of a sample */
 static const double LEAST_RIDGE = 1e-9; /* for a flat window */
 
-/* Returns their number. */
+/* Returns their number. The choice is random, since a stride could fall in step with a pattern. */
 static int choose_examples(const LfWindow *window, int centres[MOST_EXAMPLES])
 {
     g_autoptr(LfMask) sources = lf_mask_crop(window->sources, window->rect);
-    size_t available = lf_mask_count(sources), due = 0;
-    int count = 0;
+    int left = (int)lf_mask_count(sources), count = 0;
+    LfRandom random = lf_random_new(window->rect.x, window->rect.y);
     for (int y = 0; y < sources->height; y++)
-        for (int x = 0; x < sources->width; x++) {
-            due += lf_mask_row(sources, y)[x] * MIN(available, MOST_EXAMPLES);
-            if (due >= available) {
-                due -= available;
+        for (int x = 0; x < sources->width; x++)
+            if (lf_mask_row(sources, y)[x] &&
+                lf_random_below(&random, left--) < MOST_EXAMPLES - count)
                 centres[count++] = (window->rect.y + y) * window->image->width + window->rect.x + x;
-            }
-        }
     return count;
 }
 

@@ -1,0 +1,29 @@
+"""Fill Selection and Remove Object through the menus."""
+
+import numpy as np
+import pytest
+
+import sample
+from desktop import wait_for
+from fields import export_views, layer_pixels, open_views, psnr
+
+SCENE = sample.render(parallax=2)
+CENTRE = SCENE.views[SCENE.centre]
+BALLOON = SCENE.masks[SCENE.centre]
+
+
+@pytest.mark.parametrize("name", ["fill", "remove"])
+def test_select_click_done_and_one_undo(studio, name):
+    gimp = studio.gimp
+    image = open_views(gimp, SCENE.views)
+    central = gimp.image_get_active_layer(image)
+    ys, xs = np.nonzero(BALLOON)
+    gimp.image_select_rectangle(image, 2, *map(int, (xs.min() - 1, ys.min() - 1, np.ptp(xs) + 3, np.ptp(ys) + 3)))
+    studio.show(image)
+    studio.choose(name).accept()
+    assert psnr(layer_pixels(gimp, central)[BALLOON], SCENE.without[SCENE.centre][BALLOON]) > 15
+    assert np.array_equal(export_views(gimp, image), SCENE.views) == (name == "fill")
+
+    studio.press("ctrl+z")
+    wait_for(lambda: np.array_equal(layer_pixels(gimp, central), CENTRE), "one Undo to restore the Central view")
+    assert np.array_equal(export_views(gimp, image), SCENE.views)
