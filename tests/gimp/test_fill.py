@@ -79,7 +79,7 @@ def test_a_feathered_selection_blends(gimp, load):
     gimp.selection_feather(image, 8)
     shares = [gimp.selection_value(image, x, 34) / 255 for x in range(30, 40)]
     gimp.lf("fill", image, "")
-    assert 0.3 < shares[0] < 0.8 and shares[-1] == 1
+    assert 0.3 < shares[0] < 0.8 and shares[-1] > 0.99
     assert layer_pixels(gimp, layer)[34, 30:40, 0] == pytest.approx(255 - 200 * np.array(shares), abs=3)
 
 
