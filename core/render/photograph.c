@@ -120,18 +120,19 @@ LF_VECTORISED void lf_develop(LfImage *image, const LfShot *shot)
     int colours = lf_colours(image->channels);
     size_t count = lf_image_pixels(image);
     float gain = (float)exp2(shot->exposure);
-    float *alpha = lf_has_alpha(image->channels) ? lf_image_plane(image, colours) : NULL;
+    gboolean has_alpha = lf_has_alpha(image->channels);
+    float *alpha = lf_image_plane(image, colours);
     for (int c = 0; c < colours; c++) {
         float *restrict plane = lf_image_plane(image, c);
         for (size_t i = 0; i < count; i++)
-            plane[i] *= alpha ? gain / MAX(alpha[i], 1e-6f) : gain;
+            plane[i] *= has_alpha ? gain / MAX(alpha[i], 1e-6f) : gain;
         /* A shoulder with slope 1 at the knee that nears white and never reaches it. */
         for (size_t i = 0, mapped = shot->tone_map ? count : 0; i < mapped; i++) {
             float above = MAX(plane[i] - KNEE, 0.f);
             plane[i] = MIN(plane[i], KNEE) + above / (1 + above / (1 - KNEE));
         }
     }
-    for (size_t i = 0; alpha && i < count; i++)
+    for (size_t i = 0; has_alpha && i < count; i++)
         alpha[i] = lf_clamp(alpha[i], 0, 1);
 }
 
