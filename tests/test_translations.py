@@ -1,0 +1,93 @@
+"""The template is current, the translations are complete, and no dialog has a mnemonic twice."""
+
+import ast
+import re
+import subprocess
+from typing import NamedTuple
+
+import pytest
+
+from gimp_console import ROOT
+
+LANGUAGES = (ROOT / "po" / "LINGUAS").read_text().split()
+EVERY_DIALOG = ["ui/dialog.c", "ui/form.c"]
+PREVIEW, TRY_AGAIN = "ui/preview.c", "ui/control.c"
+# The files whose labels meet in the dialog of each procedure, beside the procedure's own.
+DIALOGS = {
+    "open": ["core/io/open.c", "core/field/placement.h", "ui/path-entry.c"],
+    "export": ["core/io/plan.c", "ui/export-dialog.c", "ui/path-entry.c"],
+    "define": ["core/field/placement.h"],
+    "add-depth-layers": [],
+    "refocus": ["core/render/refocus.c"],
+    "propagate": [PREVIEW, "core/edit/propagate.c"],
+    "recolor": [PREVIEW, "core/edit/recolor.c"],
+    "fill": [PREVIEW, TRY_AGAIN, "core/fill/fill.c", "core/fill/fill.h"],
+    "remove": [PREVIEW, TRY_AGAIN, "core/edit/remove.c", "core/fill/fill.h"],
+    "estimate-depth": [PREVIEW, "core/geometry/depth-map.c"],
+    "merge-exposures": [PREVIEW, "core/exposure/clipping.h", "ui/exposure-list.c"],
+    "recover-exposure": [PREVIEW, "core/exposure/clipping.h"],
+}
+IN_OTHER_WINDOWS = {"open": {"_OK"}, "export": {"_OK", "_Replace"}}
+
+
+class Entry(NamedTuple):
+    files: set
+    texts: list  # one for each plural form; empty ones if it is fuzzy
+
+
+def read_catalogue(path):
+    entries = {}
+    for block in path.read_text().split("\n\n")[1:]:
+        fields = {key: "".join(map(ast.literal_eval, text.splitlines()))
+                  for key, text in re.findall(r'^(msg[\w\[\]]+) ((?:".*"\n?)+)', block, re.M)}
+        texts = ["" if "#, fuzzy" in block else text for key, text in fields.items() if key.startswith("msgstr")]
+        entries[fields["msgid"]] = Entry(set(" ".join(re.findall(r"^#: (.*)", block, re.M)).split()), texts)
+    return entries
+
+
+def is_label(text):
+    return text.count("_") == 1 and "%" not in text
+
+
+def groups_of_labels(template):
+    """The labels that are on the screen together: the menu's, and each dialog's."""
+    menu = {label for path in (ROOT / "plugin" / "procedures").glob("*.c")
+            for label in re.findall(r'\.label = N_\("(.*)"\)', path.read_text())}
+    groups = {"menu": menu}
+    for name, files in DIALOGS.items():
+        files = {f"plugin/procedures/{name}.c", *files, *EVERY_DIALOG}
+        labels = {text for text, entry in template.items() if is_label(text) and entry.files & files}
+        groups[name] = labels - menu - IN_OTHER_WINDOWS.get(name, set())
+    return groups
+
+
+@pytest.fixture(scope="module")
+def template(tmp_path_factory):
+    path = tmp_path_factory.mktemp("po") / "fresh.pot"
+    subprocess.run([ROOT / "tools" / "translations", path], check=True)
+    return read_catalogue(path)
+
+
+def test_template_is_current(template):
+    assert read_catalogue(ROOT / "po" / "light-field.pot").keys() == template.keys(), "run tools/translations"
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_translation_is_complete(template, language):
+    catalogue = read_catalogue(ROOT / "po" / f"{language}.po")
+    assert [text for text in template if text not in catalogue or not all(catalogue[text].texts)] == []
+
+
+def test_every_label_has_its_dialog(template):
+    placed = set().union(*groups_of_labels(template).values(), *IN_OTHER_WINDOWS.values())
+    assert set(filter(is_label, template)) == placed, "add the file to DIALOGS"
+
+
+@pytest.mark.parametrize("language", [None, *LANGUAGES])
+def test_mnemonics_are_unique(template, language):
+    catalogue = read_catalogue(ROOT / "po" / f"{language}.po") if language else {}
+    for name, labels in groups_of_labels(template).items():
+        shown = [catalogue[label].texts[0] if label in catalogue else label for label in labels]
+        assert all(map(is_label, shown)), f"{name}: {shown}"
+        keys = [label.partition("_")[2][0].lower() for label in shown]
+        assert [label for label, key in zip(shown, keys) if keys.count(key) > 1] == [], name
