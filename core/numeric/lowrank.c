@@ -139,6 +139,22 @@ static double first_threshold(const Solver *solver)
     return (singular_value(solver, 0) + singular_value(solver, 1)) / 2;
 }
 
+/* The largest singular value of a matrix of pure noise. */
+static double noise_edge(const Solver *solver)
+{
+    return solver->options->noise *
+           (sqrt((double)solver->matrix->rows) + sqrt(solver->matrix->columns));
+}
+
+/* The share of a singular value above that edge which is not noise; 1 if there is none. */
+static float signal_share(const Solver *solver, double value)
+{
+    double lower_edge =
+        noise_edge(solver) - 2 * solver->options->noise * sqrt(solver->matrix->columns);
+    double upper = noise_edge(solver) / value, lower = lower_edge / value;
+    return (float)sqrt((1 - upper * upper) * (1 - lower * lower));
+}
+
 /* The kept vectors are the last `rank` of `gram`, and `gains` is in their order. */
 static void threshold_values(Solver *solver, double threshold)
 {
@@ -149,8 +165,9 @@ static void threshold_values(Solver *solver, double threshold)
            (rank < free_rank || singular_value(solver, rank) >= threshold))
         rank++;
     for (int i = 0; i < rank; i++)
-        solver->gains[rank - 1 - i] = options->penalty == LF_PENALTY_RANK || i < free_rank
-                                          ? 1
+        solver->gains[rank - 1 - i] = i < free_rank ? 1
+                                      : options->penalty == LF_PENALTY_RANK
+                                          ? signal_share(solver, singular_value(solver, i))
                                           : (float)(1 - threshold / singular_value(solver, i));
     solver->rank = rank;
 }
@@ -240,11 +257,15 @@ static gboolean iterate(Solver *solver, int *iterations, const LfProgress *progr
                 _("The pixel values are too large to compute with. Lower the exposure."));
         if (singular_value(solver, 0) == 0)
             return TRUE;
-        threshold = *iterations == 1 ? first_threshold(solver) : threshold / decay;
+        if (options->noise > 0)
+            threshold = noise_edge(solver);
+        else
+            threshold = *iterations == 1 ? first_threshold(solver) : threshold / decay;
         threshold_values(solver, threshold);
         project(solver, FALSE);
         double left = update_pull(solver);
         if (left <= options->stop || *iterations == MAX_ITERATIONS ||
+            *iterations == options->most_iterations ||
             threshold < RESOLUTION * singular_value(solver, 0))
             break;
         first_error = MAX(first_error, left);
