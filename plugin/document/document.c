@@ -143,6 +143,14 @@ LfDocument *lf_document_of_drawable(gint32 drawable, GError **error)
                                                                    : NULL;
 }
 
+LfStack *lf_document_load(const LfDocument *document, const LfProgress *progress, GError **error)
+{
+    LfStack *stack = lf_stack_load(&document->source, progress, error);
+    for (int view = 0; stack && document->manifest && view < lf_grid_count(&stack->grid); view++)
+        stack->names[view] = g_strdup(document->manifest->names[view]);
+    return stack;
+}
+
 void lf_document_free(LfDocument *document)
 {
     if (!document)

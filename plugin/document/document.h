@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/field/manifest.h"
-#include "core/field/source.h"
+#include "core/field/stack.h"
 
 typedef struct {
     gint32 image;
@@ -22,6 +22,8 @@ LfDocument *lf_document_of_drawable(gint32 drawable, GError **error);
 
 /* Checks that `views` fit together, and sets `source`, `picture` and `bounds`. */
 gboolean lf_document_connect(LfDocument *document, LfGrid grid, GError **error);
+/* Reads every view, with its source name. */
+LfStack *lf_document_load(const LfDocument *document, const LfProgress *progress, GError **error);
 
 /* Whether the image is marked as a light field, usable or not. */
 gboolean lf_document_is_marked(gint32 image);
