@@ -3,6 +3,7 @@ ui_sources = files(
   'control.c',
   'dialog.c',
   'export-dialog.c',
+  'exposure-list.c',
   'canvas.c',
   'control.c',
   'dialog.c',

@@ -1,1 +1,20 @@
-core_sources += files()
+core_sources += files(
+  'align.c',
+  'blocks.c',
+  'bracket.c',
+  'capture.c',
+  'clipping.c',
+  'denoise.c',
+  'fuse.c',
+  'graph.c',
+  'highlights.c',
+  'merge.c',
+  'noise.c',
+  'parallax.c',
+  'ratio.c',
+  'recover.c',
+  'resample.c',
+  'tile.c',
+  'vignetting.c',
+  'working.c',
+)

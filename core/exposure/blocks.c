@@ -1,0 +1,275 @@
+/* The method of Hu, Seifi and Reinhard, "Over- and Under-Exposure Reconstruction of a Single
+ * Plenoptic Capture", with their constants. Highlights come from the darkest views and shadows from
+ * the reference view. Blocks are taken from the edge of a bad area inwards, so that about half of
+ * each is good or already rebuilt. The search keeps near the line on which disparity moves a point.
+ *
+ * Known failures: blocks match by whole pixels and have one depth, and they bring the noise and the
+ * blur of the view that they come from.
+ */
+#include "core/exposure/blocks.h"
+
+#include "core/exposure/graph.h"
+#include "core/exposure/working.h"
+#include "core/numeric/filter.h"
+#include "core/numeric/morphology.h"
+
+enum { BLOCK = 13, DARK_VIEWS = 4 };
+
+#define OVER 0.95f /* of the ceiling */
+#define UNDER 0.05f
+#define MATTE_GROWTH 3.f /* pixels */
+#define MATTE_SIGMA 1.5f
+#define FAINTEST_MATTE 0.02f
+#define OFF_LINE 1.5f    /* pixels */
+#define LEAST_GAIN 1.2f  /* the difference in headroom that makes a view worth copying from */
+#define MOST_MISFIT 1.5f /* the limit of a block's own gain */
+
+/* An unchanged copy of a view to take blocks from. */
+typedef struct {
+    LfImage *image, *grey;
+    LfOffset offset;
+    float headroom;
+} Donor;
+
+typedef struct {
+    const LfCapture *capture;
+    LfBlockOptions options;
+    const LfProgress *progress;
+    int count;
+    Donor donors[1 + DARK_VIEWS]; /* the reference view, then the darkest ones */
+} Job;
+
+/* One kind of bad pixel in one view. */
+typedef struct {
+    LfView view;
+    gboolean over, own_gain;
+    LfMask *bad, *done;
+    LfImage *matte, *grey, *weights;
+} Target;
+
+typedef struct {
+    const Donor *donor;
+    LfRect rect;
+    float distance;
+} Match;
+
+/* The weighted distance between two blocks, each without its mean. */
+LF_VECTORISED static float block_distance(const Target *target, LfRect rect, const LfImage *grey,
+                                          LfRect other)
+{
+    float sums[3][BLOCK] = {0}, total = 1e-9f, sum = 0, squares = 0;
+    for (int y = 0; y < rect.height; y++) {
+        const float *a = lf_image_row(target->grey, 0, rect.y + y) + rect.x;
+        const float *b = lf_image_row(grey, 0, other.y + y) + other.x;
+        const float *weights = lf_image_row(target->weights, 0, rect.y + y) + rect.x;
+        for (int x = 0; x < rect.width; x++) {
+            float weight = lf_square(weights[x]), difference = a[x] - b[x];
+            sums[0][x] += weight;
+            sums[1][x] += weight * difference;
+            sums[2][x] += weight * difference * difference;
+        }
+    }
+    for (int x = 0; x < BLOCK; x++) {
+        total += sums[0][x];
+        sum += sums[1][x];
+        squares += sums[2][x];
+    }
+    return squares - sum * sum / total;
+}
+
+static void search(const Target *target, LfRect rect, const Donor *donor, LfDisparityRange range,
+                   Match *best)
+{
+    float u = target->view.offset.u - donor->offset.u, v = target->view.offset.v - donor->offset.v;
+    float low = MIN(range.min, 0.f), high = MAX(range.max, 0.f), length = hypotf(u, v);
+    int left = MAX((int)floorf(MIN(low * u, high * u)) - 1, -rect.x);
+    int top = MAX((int)floorf(MIN(low * v, high * v)) - 1, -rect.y);
+    int right =
+        MIN((int)ceilf(MAX(low * u, high * u)) + 1, donor->grey->width - rect.x - rect.width);
+    int bottom =
+        MIN((int)ceilf(MAX(low * v, high * v)) + 1, donor->grey->height - rect.y - rect.height);
+    for (int dy = top; dy <= bottom; dy++)
+        for (int dx = left; dx <= right; dx++) {
+            if (fabsf((float)dx * v - (float)dy * u) > OFF_LINE * length)
+                continue;
+            LfRect other = lf_rect_move(rect, dx, dy);
+            float distance = block_distance(target, rect, donor->grey, other);
+            if (distance < best->distance)
+                *best = (Match){donor, other, distance};
+        }
+}
+
+/* Without a white light field, the good pixels of the two blocks give the gain between them. */
+static float block_gain(const Target *target, LfRect rect, const LfImage *guide)
+{
+    float own = 0, other = 0;
+    for (int y = 0; y < rect.height; y++)
+        for (int x = 0; x < rect.width; x++) {
+            float weight = lf_image_row(target->weights, 0, rect.y + y)[rect.x + x];
+            own += weight * lf_image_row(target->grey, 0, rect.y + y)[rect.x + x];
+            other += weight * lf_image_row(guide, 0, y)[x];
+        }
+    return other > 0 ? lf_clamp(own / other, 1 / MOST_MISFIT, MOST_MISFIT) : 1;
+}
+
+/* The donor's block at the target's level; with the graph prior, joined to the good pixels. */
+static LfImage *reconstruct(const Target *target, LfRect rect, Match match, gboolean graph)
+{
+    LfImage *block = lf_image_crop(match.donor->image, match.rect);
+    g_autoptr(LfImage) guide = lf_image_crop(match.donor->grey, match.rect);
+    float gain = target->own_gain ? block_gain(target, rect, guide) : 1;
+    for (int c = 0; c < lf_colours(block->channels); c++)
+        for (int y = 0; y < rect.height; y++) {
+            float *row = lf_image_row(block, c, y);
+            const float *own = lf_image_row(target->view.image, c, rect.y + y) + rect.x;
+            const guint8 *bad = lf_mask_row(target->bad, rect.y + y) + rect.x;
+            for (int x = 0; x < rect.width; x++)
+                row[x] = bad[x] || !graph ? gain * row[x] : own[x];
+        }
+    if (graph)
+        lf_graph_smooth(block, guide);
+    return block;
+}
+
+static void paste(const Target *target, LfRect rect, const LfImage *block)
+{
+    int colours = lf_colours(block->channels);
+    for (int y = 0; y < rect.height; y++)
+        for (int x = 0; x < rect.width; x++) {
+            size_t at = (size_t)(rect.y + y) * target->grey->width + rect.x + x;
+            if (target->done->data[at])
+                continue;
+            float pixel[3] = {0};
+            for (int c = 0; c < colours; c++) {
+                float *own = &lf_image_plane(target->view.image, c)[at];
+                float value = lf_image_row(block, c, y)[x];
+                value = target->over && target->bad->data[at] ? MAX(value, *own) : value;
+                pixel[c] = *own = lf_mix(*own, value, target->matte->data[at]);
+            }
+            target->grey->data[at] =
+                colours == 3 ? lf_luminance(pixel[0], pixel[1], pixel[2]) : pixel[0];
+            target->weights->data[at] = 1;
+            target->done->data[at] = 1;
+        }
+}
+
+static void rebuild_block(const Job *job, const Target *target, const gboolean *useful, int x,
+                          int y)
+{
+    LfRect rect = {0, 0, MIN(BLOCK, target->grey->width), MIN(BLOCK, target->grey->height)};
+    rect.x = CLAMP(x - BLOCK / 2, 0, target->grey->width - rect.width);
+    rect.y = CLAMP(y - BLOCK / 2, 0, target->grey->height - rect.height);
+    Match match = {.distance = INFINITY};
+    for (int k = 0; k < job->count; k++)
+        if (useful[k])
+            search(target, rect, &job->donors[k], job->capture->range, &match);
+    if (!match.donor)
+        return;
+    g_autoptr(LfImage) block = reconstruct(target, rect, match, job->options.graph);
+    paste(target, rect, block);
+}
+
+/* Ring after ring, half a block deep each. */
+static void rebuild_inwards(const Job *job, const Target *target, const gboolean *useful)
+{
+    g_autoptr(LfMask) good = lf_mask_inverted(target->bad);
+    g_autoptr(LfImage) depths = lf_mask_distance(good);
+    float reach = 1;
+    for (gboolean left = TRUE; left && lf_progress_step(job->progress, 0, NULL);) {
+        float next = INFINITY;
+        for (int y = 0; y < good->height; y++)
+            for (int x = 0; x < good->width; x++) {
+                float depth = lf_image_row(depths, 0, y)[x];
+                if (lf_mask_row(target->done, y)[x])
+                    continue;
+                if (depth <= reach)
+                    rebuild_block(job, target, useful, x, y);
+                else
+                    next = MIN(next, depth);
+            }
+        left = next < INFINITY;
+        reach = MAX(reach + BLOCK / 2.f, next);
+    }
+}
+
+/* `levels` has the highest share of the ceiling in each pixel. */
+static void rebuild_kind(const Job *job, int view, const LfImage *levels, gboolean over)
+{
+    float headroom = job->capture->views[view].headroom;
+    gboolean useful[1 + DARK_VIEWS], any = FALSE;
+    for (int k = 0; k < job->count; k++)
+        any |= useful[k] = over ? job->donors[k].headroom > LEAST_GAIN * headroom
+                                : headroom > LEAST_GAIN * job->donors[k].headroom && k == 0;
+    if (!any)
+        return;
+    g_autoptr(LfMask) above = lf_mask_above(levels, 0, over ? OVER : UNDER);
+    g_autoptr(LfMask) below = lf_mask_inverted(above);
+    g_autoptr(LfMask) grown = lf_mask_grow(over ? above : below, MATTE_GROWTH);
+    g_autoptr(LfImage) matte = lf_mask_to_image(grown);
+    lf_blur_gaussian(matte, MATTE_SIGMA);
+    g_autoptr(LfMask) touched = lf_mask_above(matte, 0, FAINTEST_MATTE);
+    g_autoptr(LfMask) done = lf_mask_inverted(touched);
+    g_autoptr(LfImage) grey = lf_image_grey(job->capture->field->views[view].image);
+    g_autoptr(LfImage) weights = lf_image_copy(levels);
+    for (size_t i = 0; i < lf_image_pixels(weights); i++) {
+        float square = lf_square(2 * lf_clamp(levels->data[i], 0, 1) - 1);
+        weights->data[i] = 1 - lf_square(square * square * square);
+    }
+    Target target = {.view = job->capture->field->views[view],
+                     .over = over,
+                     .own_gain = over && !job->capture->views[view].white,
+                     .bad = over ? above : below,
+                     .done = done,
+                     .matte = matte,
+                     .grey = grey,
+                     .weights = weights};
+    rebuild_inwards(job, &target, useful);
+}
+
+static void rebuild_view(gpointer data, int view)
+{
+    const Job *job = data;
+    if (!job->capture->field->views[view].image)
+        return;
+    g_autoptr(LfImage) colours = lf_capture_levels(job->capture, view);
+    g_autoptr(LfImage) levels = lf_clipping_levels(colours, (LfCeiling){{1, 1, 1}});
+    if (job->options.highlights)
+        rebuild_kind(job, view, levels, TRUE);
+    if (job->options.shadows)
+        rebuild_kind(job, view, levels, FALSE);
+}
+
+static void choose_donors(Job *job)
+{
+    const LfCapture *capture = job->capture;
+    g_autofree gboolean *taken = g_new0(gboolean, capture->field->count);
+    for (int next = capture->field->reference; next >= 0 && job->count <= DARK_VIEWS;) {
+        const LfView *view = &capture->field->views[next];
+        job->donors[job->count++] = (Donor){lf_image_copy(view->image), lf_image_grey(view->image),
+                                            view->offset, capture->views[next].headroom};
+        taken[next] = TRUE;
+        next = -1;
+        /* A donor that clips sooner than the darkest view would waste part of the range. */
+        float least = capture->views[capture->darkest].headroom / LEAST_GAIN;
+        for (int other = 0; other < capture->field->count; other++)
+            if (!taken[other] && capture->views[other].headroom > least) {
+                least = capture->views[other].headroom;
+                next = other;
+            }
+    }
+}
+
+gboolean lf_blocks_rebuild(LfCapture *capture, LfBlockOptions options, const LfProgress *progress,
+                           GError **error)
+{
+    /* Within a view only Cancel is watched; the bar moves from view to view. */
+    LfProgress silent = lf_progress_new(NULL, NULL, progress ? progress->cancelled : NULL);
+    Job job = {.capture = capture, .options = options, .progress = &silent};
+    choose_donors(&job);
+    gboolean done = lf_each_view(capture->field->count, rebuild_view, &job, progress, error);
+    for (int k = 0; k < job.count; k++) {
+        lf_image_free(job.donors[k].image);
+        lf_image_free(job.donors[k].grey);
+    }
+    return done;
+}

@@ -1,0 +1,33 @@
+/* One vignetted light field, measured and with its vignetting divided out. */
+#pragma once
+
+#include "core/exposure/clipping.h"
+#include "core/exposure/noise.h"
+#include "core/geometry/disparity.h"
+
+typedef struct {
+    LfImage *gains;    /* the map of core/exposure/vignetting.h that makes it match the others */
+    LfImage *white;    /* the map that the white light field gives, or NULL */
+    LfCeiling ceiling; /* before the division */
+    float headroom;    /* the light at which it clips, typically, after the division */
+} LfCaptureView;
+
+typedef struct {
+    const LfStack *stack;
+    LfField *field;       /* linear, each view divided by its gains */
+    LfCaptureView *views; /* zeros where the field has no image */
+    LfNoise noise;        /* before the division */
+    LfImage *disparity;   /* of the reference view, within its clipped areas too */
+    LfDisparityRange range;
+    int darkest; /* the view with the most headroom */
+} LfCapture;
+
+/* `stack` must outlive the result. `white` is a light field of a plain white surface with the same
+ * grid, or NULL. `clip_level` is as for lf_ceiling_find. */
+LfCapture *lf_capture_measure(const LfStack *stack, const LfStack *white, double clip_level,
+                              const LfProgress *progress, GError **error);
+
+/* A view's samples as shares of their ceiling, one channel for each colour. */
+LfImage *lf_capture_levels(const LfCapture *capture, int view);
+void lf_capture_free(LfCapture *capture);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(LfCapture, lf_capture_free)

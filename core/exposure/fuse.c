@@ -1,0 +1,196 @@
+/* Each sample comes from the longest exposure that does not clip it, with a soft change-over. What
+ * clips in every exposure keeps the shortest one's value, and is white if all its colours clip.
+ *
+ * A clipped sample still says that the light was at least so bright. Where a shorter exposure
+ * contradicts that, something has moved; there, and where it does not reach, the brightening of the
+ * surroundings is continued instead.
+ *
+ * Known failure: something bright that moved within a clipped area is shown where the shorter
+ * exposure saw it.
+ */
+#include "core/exposure/fuse.h"
+
+#include "core/base/limits.h"
+#include "core/exposure/clipping.h"
+#include "core/exposure/resample.h"
+#include "core/exposure/tile.h"
+#include "core/numeric/filter.h"
+
+/* Darker than the longer exposure by this share and by this many deviations is a contradiction. */
+#define MISMATCH 0.2f
+#define DEVIATIONS 4.f
+#define DEVIATION_OF_MEAN (1 / 3.f) /* over 3 x 3 pixels */
+
+#define KEPT_BELOW 0.9f      /* of the ceiling: samples that are left exactly as they were */
+#define LOWEST_CLIPPED 0.98f /* of the ceiling: noise cannot have clipped anything darker */
+#define GUESS_ERROR 0.2f     /* relative, of a continued value */
+
+/* What the exposures so far give. The last two have the colours only. */
+typedef struct {
+    LfImage *values, *variances, *saturations;
+} Fusion;
+
+/* The next shorter exposure. */
+typedef struct {
+    LfImage *aligned; /* colours and alpha, on its own scale */
+    LfCeiling ceiling;
+    float ratio;
+    LfNoise noise; /* on the scale of the longest */
+} Shorter;
+
+LF_VECTORISED static void begin(const Fusion *fusion, LfCeiling ceiling, LfNoise noise)
+{
+    size_t pixels = lf_image_pixels(fusion->values);
+    for (int c = 0; c < fusion->variances->channels; c++) {
+        const float *values = lf_image_plane(fusion->values, c);
+        float *restrict variances = lf_image_plane(fusion->variances, c);
+        float *restrict saturations = lf_image_plane(fusion->saturations, c);
+        float scale = 1 / ceiling.level[c];
+        for (size_t i = 0; i < pixels; i++) {
+            variances[i] = lf_noise_variance(noise, values[i]);
+            saturations[i] = lf_saturation(values[i] * scale);
+        }
+    }
+}
+
+/* 1 where the shorter exposure can be used, and 0 where it is absent or shows something else. */
+LF_VECTORISED static LfImage *find_usable(const Fusion *fusion, const Shorter *shorter)
+{
+    int colours = fusion->variances->channels;
+    size_t pixels = lf_image_pixels(fusion->values);
+    LfImage *usable = lf_image_new(fusion->values->width, fusion->values->height, 1);
+    g_autoptr(LfImage) lack = lf_image_copy(usable);
+    float *restrict out = usable->data, *restrict lacking = lack->data, ratio = shorter->ratio;
+    LfNoise noise = shorter->noise;
+    for (int c = 0; c < colours; c++) {
+        const float *values = lf_image_plane(fusion->values, c);
+        const float *others = lf_image_plane(shorter->aligned, c);
+        for (size_t i = 0; i < pixels; i++)
+            lacking[i] =
+                (1 - MISMATCH) * values[i] - ratio * others[i] -
+                DEVIATIONS * DEVIATION_OF_MEAN * sqrtf(lf_noise_variance(noise, values[i]));
+        lf_blur_box(lack, 1);
+        for (size_t i = 0; i < pixels; i++)
+            out[i] += lacking[i] > 0 ? 1.f : 0.f;
+    }
+    /* The edge of a moving thing is blurred, and darkens more than is found. */
+    lf_blur_box(usable, 2);
+    const float *alpha = lf_image_plane(shorter->aligned, colours);
+    for (size_t i = 0; i < pixels; i++)
+        out[i] = (out[i] == 0) & (alpha[i] > 0) ? 1.f : 0.f;
+    return usable;
+}
+
+/* Returns whether a saturated sample found nothing usable. */
+LF_VECTORISED static gboolean take_over(const Fusion *fusion, const Shorter *shorter,
+                                        const float *usable, int channel, float *restrict gains)
+{
+    float *restrict values = lf_image_plane(fusion->values, channel);
+    float *restrict variances = lf_image_plane(fusion->variances, channel);
+    float *restrict saturations = lf_image_plane(fusion->saturations, channel);
+    const float *others = lf_image_plane(shorter->aligned, channel);
+    float scale = 1 / shorter->ceiling.level[channel], ratio = shorter->ratio;
+    size_t pixels = lf_image_pixels(fusion->values);
+    LfNoise noise = shorter->noise;
+    int stranded = 0;
+#pragma omp simd reduction(| : stranded)
+    for (size_t i = 0; i < pixels; i++) {
+        float other = ratio * others[i];
+        float variance = lf_noise_variance(noise, MAX(other, values[i]));
+        float share =
+            usable[i] * lf_substitute_share(saturations[i], sqrtf(variance / variances[i]));
+        float value = lf_mix(values[i], other, share);
+        stranded |= (usable[i] == 0) & (saturations[i] > 0);
+        gains[i] = value / MAX(values[i], 1e-9f);
+        gains[i] = share > 0 ? gains[i] : 1;
+        values[i] = value;
+        variances[i] = lf_square(1 - share) * variances[i] + lf_square(share) * variance;
+        saturations[i] = usable[i] > 0 ? share * lf_saturation(others[i] * scale) : saturations[i];
+    }
+    return stranded;
+}
+
+LF_VECTORISED static void continue_gains(const Fusion *fusion, const LfImage *usable, int channel,
+                                         LfImage *gains)
+{
+    float *restrict values = lf_image_plane(fusion->values, channel);
+    float *restrict variances = lf_image_plane(fusion->variances, channel);
+    float *restrict saturations = lf_image_plane(fusion->saturations, channel);
+    size_t pixels = lf_image_pixels(gains);
+    lf_fill_smoothly(gains, usable);
+    const float *known = usable->data, *gain = gains->data;
+#pragma omp simd
+    for (size_t i = 0; i < pixels; i++) {
+        float share = (1 - known[i]) * lf_square(saturations[i]);
+        values[i] *= lf_mix(1, MAX(gain[i], 1.f), share);
+        variances[i] += lf_square(share * GUESS_ERROR * values[i]);
+        saturations[i] *= known[i];
+    }
+}
+
+static void add_exposure(const Fusion *fusion, const LfExposure *exposure, int view,
+                         double clip_level)
+{
+    g_autoptr(LfImage) picture = lf_raster_to_image(exposure->stack->views[view], LF_LINEAR);
+    g_autoptr(LfImage) aligned = lf_resample(picture, &exposure->motion);
+    float ratio = (float)exposure->ratio;
+    Shorter shorter = {aligned,
+                       lf_ceiling_find(picture, clip_level),
+                       ratio,
+                       {exposure->noise.read * ratio * ratio, exposure->noise.shot * ratio}};
+    g_autoptr(LfImage) usable = find_usable(fusion, &shorter);
+    g_autoptr(LfImage) gains = lf_image_new(usable->width, usable->height, 1);
+    for (int c = 0; c < fusion->variances->channels; c++)
+        if (take_over(fusion, &shorter, usable->data, c, gains->data))
+            continue_gains(fusion, usable, c, gains);
+}
+
+LF_VECTORISED static guint8 *encode(const Fusion *fusion, LfCeiling ceiling)
+{
+    size_t pixels = lf_image_pixels(fusion->values);
+    guint8 *codes = lf_alloc(pixels, fusion->variances->channels);
+    for (int c = 0; c < fusion->variances->channels; c++) {
+        const float *values = lf_image_plane(fusion->values, c);
+        const float *variances = lf_image_plane(fusion->variances, c);
+        guint8 *restrict to = codes + c * pixels;
+        for (size_t i = 0; i < pixels; i++)
+            to[i] = lf_variance_code(variances[i], values[i] > KEPT_BELOW * ceiling.level[c]);
+    }
+    return codes;
+}
+
+LfImage *lf_fuse_view(const LfBracket *bracket, const int *views, guint8 **codes)
+{
+    const LfExposure *longest = &bracket->exposures[0];
+    LfImage *values = lf_raster_to_image(longest->stack->views[views[0]], LF_LINEAR);
+    int colours = lf_colours(values->channels);
+    LfCeiling ceiling = lf_ceiling_find(values, bracket->clip_level);
+
+    g_autoptr(LfImage) variances = lf_image_new(values->width, values->height, colours);
+    g_autoptr(LfImage) saturations = lf_image_new(values->width, values->height, colours);
+    Fusion fusion = {values, variances, saturations};
+    begin(&fusion, ceiling, longest->noise);
+    for (int k = 1; k < bracket->count; k++)
+        add_exposure(&fusion, &bracket->exposures[k], views[k], bracket->clip_level);
+    lf_clipping_whiten(values, saturations);
+    *codes = encode(&fusion, ceiling);
+    return values;
+}
+
+LF_VECTORISED void lf_fuse_keep_longest(const LfBracket *bracket, int view, LfImage *fused)
+{
+    const LfRaster *raster = bracket->exposures[0].stack->views[view];
+    g_autoptr(LfImage) longest = lf_raster_to_image(raster, LF_LINEAR);
+    LfCeiling ceiling = lf_ceiling_find(longest, bracket->clip_level);
+
+    size_t pixels = lf_image_pixels(fused);
+    for (int c = 0; c < lf_colours(fused->channels); c++) {
+        const float *own = lf_image_plane(longest, c);
+        float *restrict values = lf_image_plane(fused, c), top = ceiling.level[c];
+        for (size_t i = 0; i < pixels; i++) {
+            float least = own[i] >= LF_SATURATED * top ? LOWEST_CLIPPED * top : MIN(own[i], 0.f);
+            values[i] = lf_mix(own[i], MAX(values[i], least),
+                               lf_smoothstep(KEPT_BELOW, LF_SATURATED, own[i] / top));
+        }
+    }
+}

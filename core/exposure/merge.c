@@ -1,0 +1,110 @@
+/* After Le Pendu, Guillemot and Smolic, "High Dynamic Range Light Fields via Weighted Low Rank
+ * Approximation", with these changes:
+ *
+ * - Aligned exposures of a view should be equal columns of the matrix, so they are fused into one
+ *   column first, which carries their joint weight (fuse.c).
+ * - Weights and tolerance come from the measured noise, not from the signal's energy (tile.c).
+ * - The matrix is solved in small tiles, the colours together (denoise.c).
+ */
+#include "core/exposure/merge.h"
+
+#include "core/exposure/denoise.h"
+#include "core/exposure/fuse.h"
+#include "core/exposure/parallax.h"
+#include "core/exposure/working.h"
+#include "core/numeric/linalg.h"
+
+/* This quantile of the reference view is white to the disparity estimator. */
+#define WHITE_RANK 0.98f
+
+typedef struct {
+    const LfBracket *bracket;
+    gboolean *usable[LF_MAX_EXPOSURES];
+    LfField *field;
+    guint8 **codes;
+    LfStack *result;
+} Merge;
+
+static void clear_merge(Merge *merge)
+{
+    for (int k = 0; k < merge->bracket->count; k++)
+        g_free(merge->usable[k]);
+    for (int view = 0; view < merge->field->count; view++)
+        g_free(merge->codes[view]);
+    g_free(merge->codes);
+    lf_field_free(merge->field);
+    lf_stack_free(merge->result);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Merge, clear_merge)
+
+static void fuse(gpointer data, int view)
+{
+    Merge *merge = data;
+    if (!merge->usable[0][view])
+        return;
+    int views[LF_MAX_EXPOSURES];
+    for (int k = 0; k < merge->bracket->count; k++)
+        views[k] = lf_nearest_usable_view(&merge->field->grid, merge->usable[k], view);
+    merge->field->views[view].image = lf_fuse_view(merge->bracket, views, &merge->codes[view]);
+}
+
+/* Frees the working copy as it goes, so that the field is never held twice. */
+static void finish(gpointer data, int view)
+{
+    Merge *merge = data;
+    const LfRaster *longest = merge->bracket->exposures[0].stack->views[view];
+    g_autoptr(LfImage) fused = g_steal_pointer(&merge->field->views[view].image);
+    g_clear_pointer(&merge->codes[view], g_free);
+    if (fused) {
+        lf_fuse_keep_longest(merge->bracket, view, fused);
+        merge->result->views[view] = lf_raster_from_image(fused, LF_LINEAR, merge->result->format);
+    } else if (longest) {
+        merge->result->views[view] = lf_raster_convert(longest, merge->result->format);
+    }
+}
+
+static float white_of(const LfImage *view)
+{
+    g_autoptr(LfImage) copy = lf_image_copy(view);
+    size_t samples = lf_image_pixels(view) * lf_colours(view->channels);
+    return fmaxf(lf_quantile(copy->data, samples, WHITE_RANK), 1);
+}
+
+LfStack *lf_merge(const LfBracket *bracket, const LfTileOptions *options,
+                  const LfProgress *progress, GError **error)
+{
+    const LfStack *longest = bracket->exposures[0].stack;
+    LfField *field = lf_working_field_new(longest, error);
+    if (!field)
+        return NULL;
+    g_auto(Merge) merge = {.bracket = bracket,
+                           .field = field,
+                           .codes = g_new0(guint8 *, field->count),
+                           .result = lf_working_result_new(longest)};
+    for (int k = 0; k < bracket->count; k++)
+        merge.usable[k] = lf_stack_usable_views(bracket->exposures[k].stack);
+
+    lf_progress_stage(progress, "fuse");
+    LfProgress part = lf_progress_part(progress, 0, 0.25);
+    if (!lf_each_view(field->count, fuse, &merge, &part, error))
+        return NULL;
+
+    lf_progress_stage(progress, "disparity");
+    part = lf_progress_part(progress, 0.25, 0.35);
+    g_autoptr(LfDisparity) depth =
+        lf_parallax_estimate(field, field->reference, white_of(lf_field_reference(field)),
+                             (LfDisparityRange){0}, &part, error);
+    if (!depth)
+        return NULL;
+
+    lf_progress_stage(progress, "low rank");
+    part = lf_progress_part(progress, 0.35, 0.95);
+    if (!lf_denoise(field, merge.codes, depth->disparity, options, &part, error))
+        return NULL;
+
+    lf_progress_stage(progress, "blend");
+    part = lf_progress_part(progress, 0.95, 1);
+    if (!lf_each_view(field->count, finish, &merge, &part, error))
+        return NULL;
+    return g_steal_pointer(&merge.result);
+}

@@ -1,0 +1,149 @@
+/* Differences across 3 x 3 neighbouring views and across 2 x 2 pixels cancel the scene and leave
+ * the noise. Blocks are sorted by level, the quieter ones of each level give its variance, and a
+ * line is fitted to those.
+ *
+ * Known failures: noise that is correlated between pixels is underestimated, so less of it is
+ * removed; fine texture everywhere, with wide parallax, is taken for noise.
+ */
+#include "core/exposure/noise.h"
+
+#include "core/exposure/clipping.h"
+#include "core/exposure/working.h"
+#include "core/numeric/linalg.h"
+
+enum {
+    BLOCK = 8,
+    BINS = 48, /* of half a stop, from DARKEST up */
+    FEWEST_BLOCKS = 8,
+    AMPLE_BLOCKS = 200,             /* a level with more than this counts no more */
+    MOST_BLACK = BLOCK * BLOCK / 8, /* samples cut off at 0, which hide noise */
+    MOST_BLOCKS_ACROSS = 96,
+};
+
+#define DARKEST 1e-5f
+#define QUIET 0.3f       /* the quantile of the blocks that is taken, */
+#define QUIET_PART 0.83f /* and its share of the variance for pure noise */
+#define HIDDEN_BY_BLACK                                                                            \
+    1.6f /* the share of the variance that is lost, over that of black samples */
+#define LEAST_VARIANCE 1e-10f
+
+typedef struct {
+    GArray *variances; /* float, one for each block */
+    double levels;     /* their sum */
+} Bin;
+
+/* Up to 3 x 3 neighbouring views, and the factors that cancel what they share. */
+typedef struct {
+    int count;
+    LfImage *views[9];
+    float factors[9];
+    LfCeiling ceiling;
+} Group;
+
+static void measure_block(const Group *group, int channel, int left, int top, Bin *bins)
+{
+    float mixed[BLOCK][BLOCK] = {0}, level = 0, highest = 0, gain = 0, energy = 0;
+    int black = 0;
+    for (int k = 0; k < group->count; k++) {
+        gain += lf_square(group->factors[k]);
+        for (int y = 0; y < BLOCK; y++)
+            for (int x = 0; x < BLOCK; x++) {
+                float sample = lf_image_row(group->views[k], channel, top + y)[left + x];
+                mixed[y][x] += group->factors[k] * sample;
+                level += lf_square(group->factors[k]) * sample;
+                highest = MAX(highest, sample);
+                black += sample == 0;
+            }
+    }
+    gain = MAX(gain, 1.f);
+    level /= gain * BLOCK * BLOCK;
+    if (black > MOST_BLACK * group->count || level < DARKEST ||
+        highest >= LF_SATURATED * group->ceiling.level[channel])
+        return;
+    for (int y = 1; y < BLOCK; y++)
+        for (int x = 1; x < BLOCK; x++)
+            energy +=
+                lf_square(mixed[y][x] - mixed[y][x - 1] - mixed[y - 1][x] + mixed[y - 1][x - 1]);
+    float hidden = HIDDEN_BY_BLACK * (float)black / (float)(group->count * BLOCK * BLOCK);
+    float variance = energy / (4 * gain * (BLOCK - 1) * (BLOCK - 1) * (1 - hidden));
+    Bin *bin = &bins[MIN((int)(2 * log2f(level / DARKEST)), BINS - 1)];
+    g_array_append_val(bin->variances, variance);
+    bin->levels += level;
+}
+
+/* The square of views at the corner of `view` that faces the middle, or as much of it as the grid
+ * has. Without one of them, the rest cancels less of the scene. */
+static void measure_around(const LfStack *stack, const gboolean *usable, int view,
+                           double clip_level, Bin *bins)
+{
+    static const float factors[3][3] = {{1}, {1, -1}, {1, -2, 1}};
+    const LfGrid *grid = &stack->grid;
+    int rows = MIN(grid->rows, 3), columns = MIN(grid->columns, 3);
+    int top = view / grid->columns, left = view % grid->columns;
+    top = CLAMP(2 * top < grid->rows ? top : top - 2, 0, grid->rows - rows);
+    left = CLAMP(2 * left < grid->columns ? left : left - 2, 0, grid->columns - columns);
+    Group group = {0};
+    float sum = 0;
+    for (int k = 0; k < rows * columns; k++) {
+        int index = (top + k / columns) * grid->columns + left + k % columns;
+        if (usable[index]) {
+            sum += group.factors[group.count] =
+                factors[rows - 1][k / columns] * factors[columns - 1][k % columns];
+            group.views[group.count++] = lf_raster_to_image(stack->views[index], LF_LINEAR);
+        }
+    }
+    for (int k = 0; k < group.count && group.count > 1; k++)
+        group.factors[k] -= sum / group.count;
+    group.ceiling = lf_ceiling_find(group.views[group.count / 2], clip_level);
+    int step = MAX(BLOCK, MAX(stack->width, stack->height) / MOST_BLOCKS_ACROSS);
+    for (int c = 0; c < lf_colours(stack->format.channels); c++)
+        for (int y = 0; y + BLOCK <= stack->height; y += step)
+            for (int x = 0; x + BLOCK <= stack->width; x += step)
+                measure_block(&group, c, x, y, bins);
+    for (int k = 0; k < group.count; k++)
+        lf_image_free(group.views[k]);
+}
+
+/* Least squares on relative errors, which favours the levels with little texture. */
+static LfNoise fit_line(const Bin *bins)
+{
+    double ones = 0, levels = 0, squares = 0, variances = 0, products = 0;
+    for (const Bin *bin = bins; bin < bins + BINS; bin++) {
+        guint count = bin->variances->len;
+        if (count < FEWEST_BLOCKS)
+            continue;
+        double variance = lf_quantile((float *)bin->variances->data, count, QUIET) / QUIET_PART;
+        variance = MAX(variance, LEAST_VARIANCE);
+        double level = bin->levels / count,
+               weight = MIN(count, AMPLE_BLOCKS) / (variance * variance);
+        ones += weight;
+        levels += weight * level;
+        squares += weight * level * level;
+        variances += weight * variance;
+        products += weight * level * variance;
+    }
+    if (ones == 0)
+        return (LfNoise){LEAST_VARIANCE, 0};
+    double spread = ones * squares - levels * levels;
+    double shot =
+        spread > 1e-6 * ones * squares ? (ones * products - levels * variances) / spread : 0;
+    shot = CLAMP(shot, 0, products / squares);
+    return (LfNoise){(float)MAX((variances - shot * levels) / ones, LEAST_VARIANCE), (float)shot};
+}
+
+LfNoise lf_noise_estimate(const LfStack *stack, double clip_level)
+{
+    Bin bins[BINS];
+    for (int i = 0; i < BINS; i++)
+        bins[i] = (Bin){g_array_new(FALSE, FALSE, sizeof(float)), 0};
+    /* In the rim views, which are the darkest, the scene disturbs the least. */
+    g_autofree gboolean *usable = lf_stack_usable_views(stack);
+    const int corners[] = {0, lf_grid_count(&stack->grid) - 1};
+    for (size_t i = 0; i < G_N_ELEMENTS(corners); i++)
+        measure_around(stack, usable, lf_nearest_usable_view(&stack->grid, usable, corners[i]),
+                       clip_level, bins);
+    LfNoise noise = fit_line(bins);
+    for (int i = 0; i < BINS; i++)
+        g_array_unref(bins[i].variances);
+    return noise;
+}

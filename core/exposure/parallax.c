@@ -1,0 +1,35 @@
+#include "core/exposure/parallax.h"
+
+LF_VECTORISED static LfImage *displayed(const LfImage *image, float white)
+{
+    LfImage *shown = lf_image_new(image->width, image->height, lf_colours(image->channels));
+    size_t count = lf_image_pixels(shown) * shown->channels;
+    const float *from = image->data;
+    float *restrict to = shown->data;
+    for (size_t i = 0; i < count; i++)
+        to[i] = lf_to_perceptual(lf_clamp(from[i] / white, 0, 1));
+    return shown;
+}
+
+LfDisparity *lf_parallax_estimate(const LfField *field, int view, float white,
+                                  LfDisparityRange range, const LfProgress *progress,
+                                  GError **error)
+{
+    g_autoptr(LfField) shown = g_memdup2(field, sizeof *field);
+    shown->grid.reference_row = view / field->grid.columns;
+    shown->grid.reference_column = view % field->grid.columns;
+    shown->reference = view;
+    shown->channels = lf_colours(field->channels);
+    shown->encoding = LF_PERCEPTUAL;
+    shown->views = g_new(LfView, field->count);
+    g_autofree gboolean *wanted = lf_disparity_views(&shown->grid, TRUE);
+#pragma omp parallel for schedule(dynamic)
+    for (int index = 0; index < field->count; index++) {
+        const LfImage *image = field->views[index].image;
+        shown->views[index] = (LfView){
+            image && wanted[index] ? displayed(image, white * field->views[index].gain) : NULL,
+            lf_grid_offset(&shown->grid, index), 1};
+    }
+    return lf_disparity_estimate(shown, &(LfDisparityRequest){.range = range, .quick = TRUE},
+                                 progress, error);
+}

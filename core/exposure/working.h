@@ -1,0 +1,25 @@
+/* Whole light fields between their stored form and linear floats. */
+#pragma once
+
+#include "core/field/field.h"
+#include "core/field/stack.h"
+
+/* For each view, whether it is there and not black. Free with g_free. */
+gboolean *lf_stack_usable_views(const LfStack *stack);
+
+/* `view` if it is usable, or else the usable one nearest to it in the grid. */
+int lf_nearest_usable_view(const LfGrid *grid, const gboolean *usable, int view);
+
+/* A linear field with the shape of `stack`, whose views have offsets but no images yet. Fails if
+ * there is not enough memory to fill it. */
+LfField *lf_working_field_new(const LfStack *stack, GError **error);
+
+/* A 32-bit linear stack with the shape and the names of `stack`, and no views yet. */
+LfStack *lf_working_result_new(const LfStack *stack);
+
+/* Does one view's share of a job. */
+typedef void (*LfViewJob)(gpointer data, int view);
+
+/* Runs the job for each of `count` views, in parallel. FALSE if cancelled. */
+gboolean lf_each_view(int count, LfViewJob job, gpointer data, const LfProgress *progress,
+                      GError **error);
