@@ -7,6 +7,7 @@
 
 #include "core/base/simd.h"
 #include "core/numeric/filter.h"
+#include "core/numeric/linalg.h"
 #include "core/numeric/morphology.h"
 
 enum { CURVE_NODES = 256, CUBE_NODES = 33, ROUNDS = 12, SAMPLES = 100000, CORNERS = 8 };
@@ -107,9 +108,10 @@ static void improve(LfColourMap *map, const LfEdit *edit, float tolerance, float
         map->changes[i] += support[i] > 0 ? sums[i] / support[i] : 0;
 }
 
-/* Gives the values without support the mean of their neighbours, from the supported ones outwards.
+/* Gives the values without support their neighbours' departure from `linear`, from the supported
+ * ones outwards.
  */
-static void extend(LfColourMap *map, float *support)
+static void extend(LfColourMap *map, const float *linear, float *support)
 {
     int count = 3 * map->nodes;
     for (gboolean grew = TRUE; grew;) {
@@ -121,12 +123,12 @@ static void extend(LfColourMap *map, float *support)
                 for (int way = -1; way <= 1; way += 2) {
                     int place = i / stride % map->side + way;
                     if (place >= 0 && place < map->side && before[i + way * stride] > 0) {
-                        sum += map->changes[i + way * stride];
+                        sum += map->changes[i + way * stride] - linear[i + way * stride];
                         found++;
                     }
                 }
             if (found > 0) {
-                map->changes[i] = sum / found;
+                map->changes[i] = linear[i] + sum / found;
                 grew = support[i] = 1;
             }
         }
@@ -145,6 +147,28 @@ static float merit(const LfColourMap *map, const LfEdit *edit)
     return spoiled > SPOILED * count ? 0 : close / count;
 }
 
+/* The cube of the best linear map, which also holds for colours far from any in the picture. */
+static void fit_linear(LfColourMap *map, const LfEdit *edit)
+{
+    double normal[16] = {[0] = 1e-3, [5] = 1e-3, [10] = 1e-3}, factors[3][4] = {{0}};
+    for (size_t i = 0; i < lf_image_pixels(edit->original); i += sampling_stride(edit)) {
+        float terms[4] = {0, 0, 0, 1}, change[3];
+        miss_at(map, edit, i, terms, change);
+        for (int k = 0; k < 16; k++)
+            normal[k] += (double)terms[k / 4] * terms[k % 4];
+        for (int k = 0; k < 12; k++)
+            factors[k / 4][k % 4] += (double)change[k / 4] * terms[k % 4];
+    }
+    if (!lf_solve_symmetric(normal, 4, factors[0], 3))
+        return;
+    for (int i = 0; i < 3 * map->nodes; i++) {
+        int node = i / 3, red = node / map->side / map->side, green = node / map->side % map->side;
+        const double *own = factors[i % 3];
+        map->changes[i] =
+            (own[0] * red + own[1] * green + own[2] * (node % map->side)) / map->scale + own[3];
+    }
+}
+
 static LfColourMap *fit(const LfEdit *edit, gboolean cube)
 {
     int colours = lf_colours(edit->original->channels), side = cube ? CUBE_NODES : CURVE_NODES;
@@ -156,9 +180,12 @@ static LfColourMap *fit(const LfEdit *edit, gboolean cube)
     *map =
         (LfColourMap){cube, colours, side, nodes, (side - 1) / brightest, g_new0(float, 3 * nodes)};
     g_autofree float *support = g_new(float, 3 * nodes);
+    if (cube)
+        fit_linear(map, edit);
+    g_autofree float *linear = g_memdup2(map->changes, 3 * sizeof(float) * nodes);
     for (int round = 0; round < ROUNDS; round++)
         improve(map, edit, MAX(1.f / (1 << 2 * round), CLOSE), support);
-    extend(map, support);
+    extend(map, linear, support);
     return map;
 }
 

@@ -16,17 +16,23 @@ enum {
     SEPARATION = 8, /* greys closer than this are one layer */
     CLEAR = -1,
     UNSET = LF_NO_LABEL,
+    TEXTURE_RADIUS = 8,
     SHADES = 12, /* of each colour, in the strokes' histograms */
     COLOUR_BINS = SHADES * SHADES * SHADES,
     /* The price of a step: its length, an alien colour, and at most this for an edge. */
     STEP_PRICE = 1,
     ALIEN_PRICE = 24,
-    EDGE_PRICE = 990,
+    EDGE_PRICE = 900,
     BUCKETS = 1024, /* above the dearest step */
 };
 
-/* A colour change of this much from pixel to pixel costs the whole EDGE_PRICE. */
-#define FULL_EDGE 0.12f
+/* A squared step of this many times the mean around it costs the whole EDGE_PRICE. Even a plain
+ * area counts as having steps of PLAIN. */
+#define FULL_EDGE 5.f
+#define PLAIN 0.012f
+
+/* A step of this length in colour costs it in any texture. */
+#define SURE_EDGE 0.35f
 
 typedef struct {
     int width, height;
@@ -176,20 +182,38 @@ static guint8 *alien_prices(const Canvas *canvas, const guint16 *bins)
     return prices;
 }
 
-/* Squared, so that one strong edge outweighs much faint texture. */
-static int edge_price(const LfImage *guide, size_t a, size_t b)
+/* Two channels: the price of the step to the right and down from each pixel. An edge is measured
+ * against the texture around it, or else a plain surface would outrun a rough one. */
+LF_VECTORISED static LfImage *edge_prices(const LfImage *guide)
 {
-    int colours = lf_colours(guide->channels);
-    float squares = 0;
-    for (int c = 0; c < colours; c++)
-        squares += lf_square(lf_image_plane(guide, c)[a] - lf_image_plane(guide, c)[b]);
-    return (int)(EDGE_PRICE * MIN(squares / (colours * FULL_EDGE * FULL_EDGE), 1.f));
+    size_t pixels = lf_image_pixels(guide), width = guide->width;
+    LfImage *prices = lf_image_new(guide->width, guide->height, 2);
+    float *right = prices->data, *down = right + pixels;
+    for (int c = 0; c < lf_colours(guide->channels); c++)
+        for (int y = 0; y < guide->height; y++) {
+            const float *row = lf_image_row(guide, c, y);
+            const float *below = lf_image_row(guide, c, MIN(y + 1, guide->height - 1));
+            for (size_t x = 0; x + 1 < width; x++)
+                right[y * width + x] += lf_square(row[x + 1] - row[x]);
+            for (size_t x = 0; x < width; x++)
+                down[y * width + x] += lf_square(below[x] - row[x]);
+        }
+    g_autoptr(LfImage) texture = lf_image_new(guide->width, guide->height, 1);
+    for (size_t i = 0; i < pixels; i++)
+        texture->data[i] = right[i] + down[i];
+    lf_blur_box(texture, TEXTURE_RADIUS);
+    for (float *price = right; price <= down; price += pixels)
+        for (size_t i = 0; i < pixels; i++) {
+            float contrast = price[i] / (FULL_EDGE * (texture->data[i] + lf_square(PLAIN)));
+            price[i] = EDGE_PRICE * MIN(lf_square(contrast) + price[i] / lf_square(SURE_EDGE), 1.f);
+        }
+    return prices;
 }
 
 /* Dijkstra's search, with a ring of buckets for a queue. */
 typedef struct {
     Canvas *canvas;
-    const LfImage *guide; /* NULL if every pixel is painted */
+    const LfImage *edges; /* NULL if every pixel is painted */
     const guint16 *bins;
     const guint8 *aliens;
     guint32 *distances;
@@ -203,9 +227,10 @@ static void relax(Search *search, guint32 from, guint32 to)
     if (search->distances[to] <= search->distances[from])
         return;
     int label = canvas->labels[from];
+    gboolean vertical = MAX(from, to) - MIN(from, to) == (guint32)canvas->width;
     int price = canvas->greys[to] != CLEAR
                     ? ABS(canvas->greys[to] - canvas->levels[label])
-                    : edge_price(search->guide, from, to) +
+                    : (int)lf_image_plane(search->edges, vertical)[MIN(from, to)] +
                           search->aliens[label * COLOUR_BINS + search->bins[to]];
     guint32 distance = search->distances[from] + STEP_PRICE + price;
     if (distance >= search->distances[to])
@@ -242,7 +267,8 @@ static void spread(Canvas *canvas, const LfImage *guide)
         lf_blur_gaussian(smooth, 0.8f);
     g_autofree guint16 *bins = smooth ? colour_bins(smooth) : NULL;
     g_autofree guint8 *aliens = smooth ? alien_prices(canvas, bins) : NULL;
-    Search search = {canvas, smooth, bins, aliens, distances, {0}, 0};
+    g_autoptr(LfImage) edges = smooth ? edge_prices(smooth) : NULL;
+    Search search = {canvas, edges, bins, aliens, distances, {0}, 0};
     for (int i = 0; i < BUCKETS; i++)
         search.buckets[i] = g_array_new(FALSE, FALSE, sizeof(guint32));
     for (size_t i = 0; i < pixels; i++)

@@ -22,7 +22,7 @@ enum {
     FEWEST_WINS = 3,
     MAJORITY = 3, /* wins for each loss */
     BORDER = 8,   /* decoders leave a dark rim that does not move */
-    CELL = 12,    /* occlusions within a square of this side count as one witness */
+    CELL = 6,     /* occlusions within a square of this side count as one witness */
 };
 
 #define COARSE_STEP 0.5f

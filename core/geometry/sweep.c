@@ -38,19 +38,20 @@ static int sector_of(LfOffset offset)
            SECTORS;
 }
 
-static void find_tolerance(const LfMatching *matching, LfRect rect, int y, float *tolerance)
+/* The size of the reference's gradient along row `y` of `rect`, averaged over the colours. */
+static void find_contrast(const LfMatching *matching, LfRect rect, int y, float *contrast)
 {
     const LfImage *image = matching->reference;
-    for (int i = 0; i < rect.width; i++)
-        tolerance[i] = NOISE_TOLERANCE * matching->noise;
-    float share = CONTRAST_TOLERANCE / (2 * matching->colours);
+    y += rect.y;
+    memset(contrast, 0, rect.width * sizeof(float));
     for (int c = 0; c < matching->colours; c++) {
         const float *row = lf_image_row(image, c, y);
         const float *above = lf_image_row(image, c, MAX(y - 1, 0));
         const float *below = lf_image_row(image, c, MIN(y + 1, image->height - 1));
         for (int i = 0, x = rect.x; i < rect.width; i++, x++)
-            tolerance[i] += share * (fabsf(row[MIN(x + 1, image->width - 1)] - row[MAX(x - 1, 0)]) +
-                                     fabsf(below[x] - above[x]));
+            contrast[i] += (fabsf(row[MIN(x + 1, image->width - 1)] - row[MAX(x - 1, 0)]) +
+                            fabsf(below[x] - above[x])) *
+                           (0.5f / matching->colours);
     }
 }
 
@@ -95,7 +96,10 @@ LF_VECTORISED static void sweep_row(LfVolume *volume, const LfMatching *matching
 {
     LfRect rect = volume->rect;
     size_t width = rect.width;
-    find_tolerance(matching, rect, rect.y + y, rows->tolerance);
+    find_contrast(matching, rect, y, rows->tolerance);
+    for (size_t x = 0; x < width; x++)
+        rows->tolerance[x] =
+            NOISE_TOLERANCE * matching->noise + CONTRAST_TOLERANCE * rows->tolerance[x];
     for (int l = 0; l < volume->labels; l++) {
         memset(rows->sums, 0, SECTORS * width * sizeof(float));
         memset(rows->counts, 0, SECTORS * width * sizeof(float));
@@ -162,6 +166,13 @@ LfImage *lf_volume_confidence(const LfVolume *volume, const LfMatching *matching
                      ? 0
                      : 1 - lf_smoothstep(GOOD_FIT, NO_FIT, (float)cost / LF_COST_WORST);
     }
+    /* Without texture, a margin only shows that fewer views see the rivals. */
+    g_autoptr(LfImage) texture = lf_image_new(disparity->width, disparity->height, 1);
+    for (int y = 0; y < texture->height; y++)
+        find_contrast(matching, volume->rect, y, lf_image_row(texture, 0, y));
+    lf_blur_box(texture, 2);
+    for (size_t i = 0; i < pixels; i++)
+        fit[i] *= MIN(texture->data[i] / matching->noise, 1.f);
     lf_blur_box(confidence, 2);
     for (size_t i = 0; i < pixels; i++)
         confidence->data[i] =
