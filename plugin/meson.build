@@ -9,6 +9,7 @@ plugin_sources = files(
   'document/pixels.c',
   'document/profile.c',
   'document/role.c',
+  'document/tiles.c',
   'document/writer.c',
   'home.c',
   'interactive.c',

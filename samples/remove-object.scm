@@ -1,8 +1,8 @@
 ; An example for Script-Fu: removes an object from a light field, given its retouched central view.
 ; It writes every view, and a refocused photograph from before and from after.
 ;
-;   gimp -i -b '(load "remove-object.scm")' \
-;        -b '(remove-object "views" "retouched.png" "out")' -b '(gimp-quit 0)'
+;   gimp -i -b '(load "remove-object.scm") (remove-object "views" "retouched.png" "out")' \
+;        -b '(gimp-quit 0)'
 ;
 ; GIMP exits with 0 even after an error, so check that the files exist.
 

@@ -17,6 +17,11 @@ static inline size_t lf_rect_area(LfRect rect)
     return lf_rect_is_empty(rect) ? 0 : (size_t)rect.width * rect.height;
 }
 
+static inline gboolean lf_rect_equal(LfRect a, LfRect b)
+{
+    return a.x == b.x && a.y == b.y && a.width == b.width && a.height == b.height;
+}
+
 static inline gboolean lf_rect_contains(LfRect rect, int x, int y)
 {
     return x >= rect.x && y >= rect.y && x < rect.x + rect.width && y < rect.y + rect.height;

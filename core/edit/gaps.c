@@ -30,24 +30,16 @@ gboolean lf_gaps_prepare(LfHole *hole, const LfProgress *progress, GError **erro
     return lf_progress_step(progress, 0, error);
 }
 
-LF_VECTORISED LfMask *lf_gaps_covered(const LfImage *disparity, const LfImage *carried,
-                                      LfOffset offset)
+LfMask *lf_gaps_covered(const LfImage *disparity, const LfImage *carried, const int *sources,
+                        LfOffset offset)
 {
-    int width = carried->width, height = carried->height;
     float slack = 1 / hypotf(offset.u, offset.v); /* one pixel of parallax */
-    LfMask *seen = lf_mask_new(width, height);
-    for (int y = 0; y < height; y++) {
-        const float *own = lf_image_row(carried, 0, y), *there = disparity->data;
-        guint8 *restrict row = lf_mask_row(seen, y);
-        for (int x = 0; x < width; x++) {
-            int i = (int)rintf((float)x + own[x] * offset.u),
-                j = (int)rintf((float)y + own[x] * offset.v);
-            int at = CLAMP(j, 0, height - 1) * width + CLAMP(i, 0, width - 1);
-            row[x] =
-                (i >= 0) & (j >= 0) & (i < width) & (j < height) & (there[at] <= own[x] + slack);
-        }
-    }
-    return seen;
+    LfMask *covered = lf_mask_new(carried->width, carried->height);
+    const float *own = carried->data, *there = disparity->data;
+    guint8 *restrict to = covered->data;
+    for (size_t i = 0, count = lf_mask_pixels(covered); i < count; i++)
+        to[i] = sources[i] >= 0 && there[sources[i]] <= own[i] + slack;
+    return covered;
 }
 
 /* The pixel that mirrors (x, y) about the far edge of its gap, or -1. The pixel on that edge is

@@ -1,6 +1,5 @@
 #include "core/edit/hole.h"
 
-#include "core/base/simd.h"
 #include "core/edit/background.h"
 #include "core/geometry/disparity.h"
 #include "core/geometry/warp.h"
@@ -71,20 +70,13 @@ LfMask *lf_hole_layer(const LfHole *hole, float grey)
     return mask;
 }
 
-LF_VECTORISED LfMask *lf_hole_landing(const LfHole *hole, const LfImage *carried, LfOffset offset)
+LfMask *lf_hole_landing(const LfHole *hole, const int *sources)
 {
-    int width = carried->width, height = carried->height;
-    LfMask *landing = lf_mask_new(width, height);
-    for (int y = 0; y < height; y++) {
-        const float *disparity = lf_image_row(carried, 0, y);
-        guint8 *restrict row = lf_mask_row(landing, y);
-        for (int x = 0; x < width; x++) {
-            int i = (int)lf_clamp((float)x + disparity[x] * offset.u + 0.5f, 0, (float)(width - 1));
-            int j =
-                (int)lf_clamp((float)y + disparity[x] * offset.v + 0.5f, 0, (float)(height - 1));
-            row[x] = hole->mask->data[j * width + i];
-        }
-    }
+    LfMask *landing = lf_mask_new(hole->mask->width, hole->mask->height);
+    const guint8 *mask = hole->mask->data;
+    guint8 *restrict to = landing->data;
+    for (size_t i = 0, count = lf_mask_pixels(landing); i < count; i++)
+        to[i] = mask[MAX(sources[i], ~sources[i])];
     return landing;
 }
 
@@ -98,7 +90,8 @@ void lf_hole_add_landings(LfHole *hole)
         LfOffset offset = hole->field->views[view].offset;
         g_autoptr(LfImage) carried = lf_warp_disparity(hole->background, NULL, offset);
         lf_warp_close_gaps(carried, offset);
-        g_autoptr(LfMask) landing = lf_hole_landing(hole, carried, offset);
+        g_autofree int *sources = lf_warp_sources(carried, offset);
+        g_autoptr(LfMask) landing = lf_hole_landing(hole, sources);
         g_autoptr(LfMask) grown = lf_mask_grow(landing, 1.5f);
         lf_mask_add(footprint, grown);
     }

@@ -35,8 +35,8 @@ void lf_hole_set_field(LfHole *hole, LfField *field);
 /* The pixels of the depth layer of this grey; all of them if there are no layers. */
 LfMask *lf_hole_layer(const LfHole *hole, float grey);
 
-/* Where the inpainted area shows in a view whose disparity is `carried`. */
-LfMask *lf_hole_landing(const LfHole *hole, const LfImage *carried, LfOffset offset);
+/* Where the inpainted area shows in a view with these lf_warp_sources. */
+LfMask *lf_hole_landing(const LfHole *hole, const int *sources);
 
 /* Adds to each footprint where the inpainted area shows in that view. */
 void lf_hole_add_landings(LfHole *hole);

@@ -12,7 +12,7 @@
 enum { TAPS = 10, SHARED = 5, MOST_TERMS = 3 * TAPS + SHARED };
 
 /* Pixels of the ring that the filter is fitted to, and fewer than which it is a gain only. */
-enum { SAMPLES = 3072, FEWEST_SAMPLES = 8 * MOST_TERMS };
+enum { SAMPLES = 2560, FEWEST_SAMPLES = 8 * MOST_TERMS };
 
 /* Colours of the hole that are added as flat samples, and their weight against the ring's. They
  * hold the filter to a plain gain for colours that the ring does not have. */
@@ -216,10 +216,11 @@ LF_VECTORISED LfImage *lf_match_misses(const LfImage *predicted, const LfImage *
     float count = (float)MAX(lf_mask_count(ring), 1);
     for (int c = 0; c < channels; c++) {
         const float *want = lf_image_plane(real, c), *have = lf_image_plane(predicted, c);
-        float *miss = lf_image_plane(misses, c), sum = 0;
+        const guint8 *known = ring->data;
+        float *restrict miss = lf_image_plane(misses, c), sum = 0;
 #pragma omp simd reduction(+ : sum)
         for (size_t i = 0; i < pixels; i++) {
-            miss[i] = (float)ring->data[i] * (want[i] - have[i]);
+            miss[i] = (float)(int)known[i] * (want[i] - have[i]);
             sum += fabsf(miss[i]);
         }
         float limit = OUTLIER * sum / count;

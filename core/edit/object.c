@@ -145,6 +145,8 @@ LfMask *lf_object_footprint(const LfObject *object, LfOffset offset)
     g_autoptr(LfMask) nearer = carry(object->extent, object->nearest, offset);
     lf_mask_add(shown, nearer);
     LfMask *footprint = lf_mask_grow(shown, MARGIN + MARGIN_PER_STEP * hypotf(offset.u, offset.v));
+    if (lf_rect_is_empty(lf_mask_bounds(object->occluders)))
+        return footprint;
     /* An occluder's outline is mixed with the object's colour, and has to go with it. */
     g_autoptr(LfMask) hidden = carry(object->occluders, object->scene, offset);
     g_autoptr(LfMask) kept = lf_mask_shrink(hidden, 2);

@@ -94,13 +94,14 @@ static void inpaint_view(LfHole *hole, int index, const LfStripes *stripes,
     LfImage *view = hole->field->views[index].image;
     g_autoptr(LfImage) carried = lf_warp_disparity(hole->background, NULL, offset);
     lf_warp_close_gaps(carried, offset);
-    g_autoptr(LfMask) covered = lf_gaps_covered(hole->background, carried, offset);
-    g_autoptr(LfMask) landing = lf_hole_landing(hole, carried, offset);
-    g_autoptr(LfImage) near = lf_mask_distance(hole->footprints[index]);
+    g_autofree int *sources = lf_warp_sources(carried, offset);
+    g_autoptr(LfMask) covered = lf_gaps_covered(hole->background, carried, sources, offset);
+    g_autoptr(LfMask) landing = lf_hole_landing(hole, sources);
+    g_autoptr(LfImage) near = lf_mask_distance_within(hole->footprints[index], FRINGE + 1);
 
     g_autoptr(LfMask) changing = within(near, 1);
     lf_mask_add(changing, landing);
-    g_autoptr(LfImage) distance = lf_mask_distance(changing);
+    g_autoptr(LfImage) distance = lf_mask_distance_within(changing, RING + 3);
     g_autoptr(LfMask) zone = within(distance, RING);
     g_autoptr(LfMask) needed = within(distance, RING + 3);
     g_autoptr(LfMask) ring = lf_mask_above(distance, 0, 1);

@@ -5,38 +5,47 @@
 /* Neighbours that land at most this many pixels apart are one surface. */
 enum { STRETCH = 2 };
 
-/* The pixel on which each pixel of a row lands, along one axis. */
-LF_VECTORISED static void land(const float *disparity, int count, float step, int first, int stride,
-                               int *restrict to)
+/* Where each pixel of a row lands: an index, or -1 outside the picture. `spans` tells whether it
+ * must also cover the pixel to the right (1) and the row below (2), lest a crack opens. */
+LF_VECTORISED static void land(const LfImage *disparity, LfRect part, int y, LfOffset offset,
+                               int *restrict targets, guint8 *restrict spans)
 {
-    for (int i = 0; i < count; i++)
-        to[i] = first + i * stride + (int)rintf(-disparity[i] * step);
+    int width = disparity->width, height = disparity->height;
+    const float *row = lf_image_row(disparity, 0, y) + part.x;
+    const float *below = y + 1 < height ? row + width : row;
+    for (int x = 0; x < part.width; x++) {
+        int i = part.x + x + (int)rintf(-row[x] * offset.u), j = y + (int)rintf(-row[x] * offset.v);
+        int apart = y + 1 + (int)rintf(-below[x] * offset.v) - j;
+        targets[x] = (i >= 0) & (j >= 0) & (i < width) & (j < height) ? j * width + i : -1;
+        spans[x] = 2 * ((apart == STRETCH) & (j + 1 < height));
+    }
+    for (int x = 0; x + 1 < part.width; x++) {
+        int shift = (int)rintf(-row[x] * offset.u), next = (int)rintf(-row[x + 1] * offset.u);
+        spans[x] |= (1 + next - shift == STRETCH) & (part.x + x + shift + 1 < width);
+    }
 }
 
 LfImage *lf_warp_disparity(const LfImage *disparity, const LfMask *only, LfOffset offset)
 {
-    int width = disparity->width, height = disparity->height;
-    LfImage *carried = lf_image_new(width, height, 1);
+    int width = disparity->width;
+    LfImage *carried = lf_image_new(width, disparity->height, 1);
     lf_image_fill(carried, LF_NO_SURFACE);
     LfRect part = only ? lf_mask_bounds(only) : lf_image_rect(disparity);
-    g_autofree int *across = g_new0(int, 3 * (size_t)part.width + 1);
-    int *down = across + part.width + 1, *below = down + part.width;
+    g_autofree int *targets = g_new(int, width);
+    g_autofree guint8 *spans = g_new(guint8, width);
     for (int y = part.y; y < part.y + part.height; y++) {
         const float *row = lf_image_row(disparity, 0, y) + part.x;
         const guint8 *wanted = only ? lf_mask_row(only, y) + part.x : NULL;
-        land(row, part.width, offset.u, part.x, 1, across);
-        across[part.width] = across[part.width - 1];
-        land(row, part.width, offset.v, y, 0, down);
-        land(y + 1 < height ? row + width : row, part.width, offset.v, y + 1, 0, below);
+        land(disparity, part, y, offset, targets, spans);
         for (int x = 0; x < part.width; x++) {
-            if (wanted && !wanted[x])
+            if (targets[x] < 0 || (wanted && !wanted[x]))
                 continue;
-            int right = across[x] + (across[x + 1] - across[x] == STRETCH);
-            int bottom = down[x] + (below[x] - down[x] == STRETCH);
-            for (int j = MAX(down[x], 0); j <= MIN(bottom, height - 1); j++)
-                for (int i = MAX(across[x], 0); i <= MIN(right, width - 1); i++) {
-                    float *to = &carried->data[(size_t)j * width + i];
-                    *to = MAX(*to, row[x]);
+            float *to = carried->data + targets[x], value = row[x];
+            *to = MAX(*to, value);
+            for (int corner = 1; spans[x] && corner < 4; corner++)
+                if ((corner & spans[x]) == corner) {
+                    float *also = to + corner % 2 + corner / 2 * width;
+                    *also = MAX(*also, value);
                 }
         }
     }
@@ -74,6 +83,23 @@ void lf_warp_close_gaps(LfImage *carried, LfOffset offset)
             last = row[x] = row[x] == LF_NO_SURFACE ? last : row[x];
         }
     }
+}
+
+LF_VECTORISED int *lf_warp_sources(const LfImage *carried, LfOffset offset)
+{
+    int width = carried->width, height = carried->height;
+    int *sources = g_new(int, lf_image_pixels(carried));
+    for (int y = 0; y < height; y++) {
+        const float *disparity = lf_image_row(carried, 0, y);
+        int *restrict row = sources + (size_t)y * width;
+        for (int x = 0; x < width; x++) {
+            int i = x + (int)rintf(disparity[x] * offset.u),
+                j = y + (int)rintf(disparity[x] * offset.v);
+            int inside_i = MIN(MAX(i, 0), width - 1), inside_j = MIN(MAX(j, 0), height - 1);
+            row[x] = (inside_j * width + inside_i) ^ -((i != inside_i) | (j != inside_j));
+        }
+    }
+    return sources;
 }
 
 LfImage *lf_warp_image(const LfImage *image, const LfImage *carried, const LfMask *only,

@@ -18,6 +18,11 @@ LfImage *lf_warp_disparity(const LfImage *disparity, const LfMask *only, LfOffse
 /* Gives what is uncovered the disparity of the surface that continues behind the gap's edge. */
 void lf_warp_close_gaps(LfImage *carried, LfOffset offset);
 
+/* For each pixel of the view, the index of the nearest pixel to its source. If that lies outside
+ * the picture, it is the complement (~) of the index of the nearest one inside. Free with g_free.
+ */
+int *lf_warp_sources(const LfImage *carried, LfOffset offset);
+
 /* `image` of the reference view as the view sees it, by cubic interpolation, for the pixels in
  * `only` or for all. The others, and those without a surface, are 0. */
 LfImage *lf_warp_image(const LfImage *image, const LfImage *carried, const LfMask *only,

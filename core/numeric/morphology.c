@@ -61,6 +61,38 @@ LfImage *lf_mask_distance(const LfMask *mask)
     return distance;
 }
 
+/* Tries every column within `reach`, which vectorises where the envelope does not. */
+LF_VECTORISED static void nearby_distance(LfImage *distance, int reach)
+{
+    int width = distance->width;
+    g_autofree float *squares = g_new(float, width + 2 * reach);
+    for (int i = 0; i < reach; i++)
+        squares[i] = squares[reach + width + i] = FAR * FAR;
+    for (int y = 0; y < distance->height; y++) {
+        float *restrict row = lf_image_row(distance, 0, y);
+        const float *centre = squares + reach;
+        for (int x = 0; x < width; x++)
+            row[x] = squares[reach + x] = row[x] * row[x];
+        for (int dx = 1; dx <= reach; dx++)
+            for (int x = 0; x < width; x++) {
+                float beside = MIN(centre[x - dx], centre[x + dx]) + (float)(dx * dx);
+                row[x] = MIN(row[x], beside);
+            }
+        for (int x = 0; x < width; x++)
+            row[x] = sqrtf(row[x]);
+    }
+}
+
+LfImage *lf_mask_distance_within(const LfMask *mask, float limit)
+{
+    if (limit > 48)
+        return lf_mask_distance(mask);
+    LfImage *distance = lf_image_new(mask->width, mask->height, 1);
+    vertical_distance(mask, distance);
+    nearby_distance(distance, (int)limit);
+    return distance;
+}
+
 /* A small disc is the union of a few shifted copies, which is faster than the distances. */
 LF_VECTORISED static LfMask *grow_by_shifts(const LfMask *mask, float radius)
 {
@@ -83,9 +115,9 @@ LF_VECTORISED static LfMask *grow_by_shifts(const LfMask *mask, float radius)
 
 LfMask *lf_mask_grow(const LfMask *mask, float radius)
 {
-    if (radius < 5)
+    if (radius < 2)
         return grow_by_shifts(mask, MAX(radius, 0.f));
-    g_autoptr(LfImage) distance = lf_mask_distance(mask);
+    g_autoptr(LfImage) distance = lf_mask_distance_within(mask, radius);
     g_autoptr(LfMask) beyond = lf_mask_above(distance, 0, MIN(radius, FAR / 2));
     return lf_mask_inverted(beyond);
 }

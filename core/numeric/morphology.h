@@ -7,6 +7,9 @@
  * Felzenszwalb and Huttenlocher, "Distance Transforms of Sampled Functions". */
 LfImage *lf_mask_distance(const LfMask *mask);
 
+/* The same, but faster for a small `limit`; a greater distance gives some value above that. */
+LfImage *lf_mask_distance_within(const LfMask *mask, float limit);
+
 /* The pixels within `radius` of a set one. */
 LfMask *lf_mask_grow(const LfMask *mask, float radius);
 

@@ -65,6 +65,8 @@ gint32 lf_create_field(LfStack *stack, const LfProgress *progress)
         g_autofree char *name = g_strdup_printf(_("View %d, %d"), role.row, role.column);
         gint32 layer = lf_pixels_new_layer(image, name, pixels);
         lf_role_set(layer, role);
+        /* GIMP would recomposite the group for every change to a visible view. */
+        gimp_item_set_visible(layer, view == lf_grid_reference(grid));
         gimp_image_insert_layer(image, layer, group, position++);
         reference = view == lf_grid_reference(grid) ? layer : reference;
     }

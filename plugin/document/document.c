@@ -46,10 +46,10 @@ LfManifest *lf_document_read_manifest(gint32 image, GError **error)
     return manifest;
 }
 
-static gboolean check_placement(gint32 layer, gint32 reference, LfRect expected, GError **error)
+static gboolean check_placement(gint32 layer, LfRect bounds, gint32 reference, LfRect expected,
+                                GError **error)
 {
-    LfRect bounds = lf_pixels_bounds(layer);
-    if (memcmp(&bounds, &expected, sizeof bounds) == 0)
+    if (lf_rect_equal(bounds, expected))
         return TRUE;
     g_autofree char *name = gimp_item_get_name(layer), *other = gimp_item_get_name(reference);
     if (bounds.width != expected.width || bounds.height != expected.height)
@@ -70,7 +70,7 @@ static LfRaster *read_view(gconstpointer data, int view, LfRect rect)
         return NULL;
     rect = lf_rect_move(rect, document->picture.x - document->bounds.x,
                         document->picture.y - document->bounds.y);
-    g_autoptr(LfRaster) raster = lf_pixels_read(document->views[view], rect);
+    g_autoptr(LfRaster) raster = lf_tiles_read(document->tiles[view], rect);
     if (lf_format_equal(raster->format, document->source.format))
         return g_steal_pointer(&raster);
     return lf_raster_convert(raster, document->source.format);
@@ -87,16 +87,18 @@ gboolean lf_document_connect(LfDocument *document, LfGrid grid, GError **error)
     if (gimp_drawable_is_indexed(reference))
         return lf_fail(error, LF_ERROR_INPUT,
                        _("Indexed colours cannot be used. Choose Image > Mode > RGB first."));
-    LfFormat format = lf_pixels_format(reference);
+    LfFormat format = lf_pixels_image_format(image);
     document->bounds = lf_pixels_bounds(reference);
+    document->source.grid = grid;
+    document->tiles = g_new0(LfTiles *, lf_grid_count(&grid));
     for (int view = 0; view < lf_grid_count(&grid); view++) {
         gint32 layer = document->views[view];
         if (layer == -1)
             continue;
-        if (!check_placement(layer, reference, document->bounds, error))
+        const LfTiles *tiles = document->tiles[view] = lf_tiles_new(layer, format);
+        if (!check_placement(layer, tiles->bounds, reference, document->bounds, error))
             return FALSE;
-        if (!lf_has_alpha(format.channels) && gimp_drawable_has_alpha(layer))
-            format.channels++;
+        format.channels = MAX(format.channels, tiles->format.channels);
     }
     LfRect canvas = {0, 0, gimp_image_width(image), gimp_image_height(image)};
     LfRect picture = document->picture = lf_rect_intersect(document->bounds, canvas);
@@ -155,6 +157,9 @@ void lf_document_free(LfDocument *document)
 {
     if (!document)
         return;
+    for (int view = 0; document->tiles && view < lf_grid_count(&document->source.grid); view++)
+        lf_tiles_free(document->tiles[view]);
+    g_free(document->tiles);
     g_free(document->views);
     lf_manifest_free(document->manifest);
     g_clear_pointer(&document->layers, g_array_unref);

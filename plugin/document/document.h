@@ -3,6 +3,7 @@
 
 #include "core/field/manifest.h"
 #include "core/field/stack.h"
+#include "plugin/document/tiles.h"
 
 typedef struct {
     gint32 image;
@@ -10,6 +11,7 @@ typedef struct {
     LfRect picture;  /* in the image: the part of the views that is on the canvas */
     LfRect bounds;   /* in the image: every view's layer */
     gint32 *views;   /* the layers, or -1 where a view is missing */
+    LfTiles **tiles; /* the same, or NULL */
     LfManifest *manifest;
     GArray *layers; /* LfLayer: every layer of the image */
 } LfDocument;

@@ -5,24 +5,49 @@
 #include "core/base/error.h"
 #include "plugin/document/pixels.h"
 
+static gboolean check_unlocked(gint32 item, GError **error)
+{
+    if (!gimp_item_get_lock_content(item))
+        return TRUE;
+    g_autofree char *name = gimp_item_get_name(item);
+    return lf_fail(error, LF_ERROR_INPUT,
+                   _("The pixels of the layer “%s” are locked. Unlock them in the Layers dialog."),
+                   name);
+}
+
 gboolean lf_document_check_writable(const LfDocument *document, GError **error)
 {
-    gint32 checked_parent = -1;
-    for (int view = 0; view < lf_grid_count(&document->source.grid); view++)
-        for (gint32 item = document->views[view]; item != -1 && item != checked_parent;) {
-            if (gimp_item_get_lock_content(item)) {
-                g_autofree char *name = gimp_item_get_name(item);
-                return lf_fail(error, LF_ERROR_INPUT,
-                               _("The pixels of the layer “%s” are locked. Unlock them in the "
-                                 "Layers dialog."),
-                               name);
-            }
-            gint32 parent = gimp_item_get_parent(item);
-            if (parent == -1 && item != document->views[view])
-                checked_parent = item;
-            item = parent;
-        }
+    gint32 checked = -1;
+    for (int view = 0; view < lf_grid_count(&document->source.grid); view++) {
+        gint32 layer = document->views[view];
+        if (layer == -1)
+            continue;
+        gint32 parent = gimp_item_get_parent(layer);
+        if (!check_unlocked(layer, error))
+            return FALSE;
+        for (gint32 group = parent; group != -1 && group != checked;
+             group = gimp_item_get_parent(group))
+            if (!check_unlocked(group, error))
+                return FALSE;
+        checked = parent;
+    }
     return TRUE;
+}
+
+/* GIMP stays usable while a dialog is open. */
+static gboolean check_unchanged(const LfDocument *document, GError **error)
+{
+    int reference = lf_grid_reference(&document->source.grid);
+    const LfTiles *then = document->tiles[reference];
+    if (gimp_item_is_valid(document->views[reference])) {
+        g_autoptr(LfTiles) now =
+            lf_tiles_new(document->views[reference], lf_pixels_image_format(document->image));
+        if (lf_format_equal(now->format, then->format) && lf_rect_equal(now->bounds, then->bounds))
+            return TRUE;
+    }
+    return lf_fail(error, LF_ERROR_INPUT,
+                   _("The image was closed, resized or converted while the dialog was open, so "
+                     "nothing was applied. Choose the command again."));
 }
 
 /* A hidden channel with the selection, or -1 if nothing is selected. */
@@ -48,13 +73,13 @@ static gboolean write_views(const LfDocument *document, const LfPatch *patch,
     LfRect picture = document->picture, area = {0};
     for (int view = 0; view < count; view++)
         area = lf_rect_union(area, lf_patch_bounds(patch, view));
-    gimp_image_select_rectangle(document->image, GIMP_CHANNEL_OP_REPLACE, picture.x + area.x,
-                                picture.y + area.y, area.width, area.height);
+    area = lf_rect_move(area, picture.x, picture.y);
+    gimp_image_select_rectangle(document->image, GIMP_CHANNEL_OP_REPLACE, area.x, area.y,
+                                area.width, area.height);
     for (int view = 0; view < count; view++) {
         lf_progress_step(progress, (double)view / count, NULL);
         if (!lf_rect_is_empty(lf_patch_bounds(patch, view)) &&
-            !lf_pixels_patch(document->views[view], patch, view, picture.x - document->bounds.x,
-                             picture.y - document->bounds.y))
+            !lf_tiles_patch(document->tiles[view], patch, view, picture, area))
             return FALSE;
     }
     return TRUE;
@@ -63,7 +88,7 @@ static gboolean write_views(const LfDocument *document, const LfPatch *patch,
 gboolean lf_document_apply(const LfDocument *document, const LfPatch *patch,
                            const LfProgress *progress, GError **error)
 {
-    if (!lf_document_check_writable(document, error))
+    if (!check_unchanged(document, error) || !lf_document_check_writable(document, error))
         return FALSE;
     gint32 image = document->image;
     gint32 layer = gimp_image_get_active_layer(image);

@@ -46,7 +46,7 @@ static gboolean place(LfDocument *document, LfPlacement placement, gboolean kept
 static gboolean same_pixels(gint32 a, gint32 b)
 {
     LfRect bounds = lf_pixels_bounds(a), other = lf_pixels_bounds(b);
-    if (memcmp(&bounds, &other, sizeof bounds) != 0)
+    if (!lf_rect_equal(bounds, other))
         return FALSE;
     LfRect whole = {0, 0, bounds.width, bounds.height};
     g_autoptr(LfRaster) first = lf_pixels_read(a, whole), second = lf_pixels_read(b, whole);
@@ -95,6 +95,7 @@ static void write_roles(const LfDocument *document, gint32 group)
             continue;
         LfRole role = {LF_ROLE_VIEW, view / grid->columns, view % grid->columns, 0};
         lf_role_set(layer, role);
+        gimp_item_set_visible(layer, view == lf_grid_reference(grid));
         gimp_image_reorder_item(document->image, layer, group, position++);
     }
 }

@@ -47,6 +47,7 @@ def reopened(gimp, image, folder):
 
 def depth_at(gimp, image, x, y):
     depth = gimp.lf("estimate-depth", image, "raw=true")
+    gimp.image_get_precision(depth)  # until a script has asked, it is given 8 bits
     pixel = gimp.drawable_get_pixel(gimp.image_get_active_layer(depth), int(x), int(y))[1]
     return np.frombuffer(bytes(value & 255 for value in pixel), "<f4")[0]
 

@@ -22,6 +22,7 @@ def assert_removed(views, truth=None):
 
 
 def view_bytes(gimp, image, x, y):
+    gimp.image_get_precision(image)  # until a script has asked, it is given 8 bits
     return gimp.drawable_get_pixel(find_layer(gimp, image, "View 0, 0"), x, y)[1]
 
 

@@ -1,0 +1,30 @@
+/* A drawable, held open to move its pixels. Each question to GIMP is a round trip between
+ * processes, so what does not change is asked once. Rectangles are in the drawable's own
+ * coordinates. */
+#pragma once
+
+#include <libgimp/gimp.h>
+
+#include "core/field/patch.h"
+
+typedef struct {
+    GimpDrawable *drawable;
+    LfFormat format;
+    LfRect bounds; /* in the image */
+} LfTiles;
+
+/* `precision` is that of the image; its channels do not count. */
+LfTiles *lf_tiles_new(gint32 drawable, LfFormat precision);
+
+/* `rect` must lie within the drawable. */
+LfRaster *lf_tiles_read(const LfTiles *tiles, LfRect rect);
+
+/* Replaces every pixel, without undo. The raster may have another format. */
+void lf_tiles_fill(const LfTiles *tiles, const LfRaster *raster);
+
+/* Writes a view's pieces, with undo. `picture` is what the patch covers, and `area` is the
+ * selection, which must hold every piece; both are in the image's coordinates. */
+gboolean lf_tiles_patch(const LfTiles *tiles, const LfPatch *patch, int view, LfRect picture,
+                        LfRect area);
+void lf_tiles_free(LfTiles *tiles);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(LfTiles, lf_tiles_free)
