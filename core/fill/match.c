@@ -23,7 +23,7 @@ static const float SHIFT_SHARE = 0.6f, SHIFT_LIMIT = 0.05f;
 static const float TRAVEL_ACROSS = 0.03f, TRAVEL_DOWN = 0.09f;
 
 /* And by this share for each further copy of the same place, against visible repetition. */
-static const float CROWDING = 0.25f;
+static const float CROWDING = 0.6f;
 enum { CROWDING_RADIUS = 2 };
 
 static GArray *list_sources(const LfMask *sources)
