@@ -12,7 +12,7 @@ from desktop import HEIGHT, WIDTH, Box, Desktop, wait_for
 from gimp_console import PLUG_INS, Gimp, scheme
 
 GIMPRC = """(theme "{theme}") (icon-theme "{icons}") (check-updates no) (show-tooltips no) (show-brush-outline no)
-(default-view (show-layer-boundary no)) (color-management (mode off))
+(default-view (show-layer-boundary no))
 """
 SESSIONRC = f"""(session-info "toplevel" (factory-entry "gimp-single-image-window") (position 0 0)
   (size {WIDTH - 2} {HEIGHT - 26}) (open-on-exit) (aux-info (left-docks-width "170") (right-docks-width "220"))

@@ -105,3 +105,30 @@ def test_ok_applies_the_options_last_chosen(studio, retouched):
     add_layer(studio.gimp, scripted, SCENE.without[SCENE.centre], SCENE.masks[SCENE.centre])
     studio.gimp.lf("propagate", scripted, "grain=true")
     assert np.array_equal(export_views(studio.gimp, retouched), export_views(studio.gimp, scripted))
+
+
+def test_try_again_fills_differently(studio):
+    gimp = studio.gimp
+    image = studio.show(open_views(gimp, SCENE.views))
+    gimp.image_select_rectangle(image, 2, 110, 4, 30, 24)
+    dialog = studio.choose("fill")
+    studio.settle()
+    studio.desktop.press("alt+y")
+    dialog.accept()
+    for seed, same in (0, False), (1, True):
+        scripted = open_views(gimp, SCENE.views)
+        gimp.image_select_rectangle(scripted, 2, 110, 4, 30, 24)
+        gimp.lf("fill", scripted, f"seed={seed}")
+        filled = [layer_pixels(gimp, gimp.image_get_active_layer(each)) for each in (image, scripted)]
+        assert np.array_equal(*filled) == same
+
+
+def test_a_failure_stays_in_the_dialog(studio):
+    black_neighbour = np.array([[CENTRE * 0, CENTRE]])
+    studio.show(open_views(studio.gimp, black_neighbour))
+    dialog = studio.choose("estimate-depth")
+    studio.desktop.press("alt+o")
+    studio.settle()
+    assert studio.desktop.windows("plug-in-light-field-estimate-depth")
+    dialog.cancel()
+    assert studio.gimp.image_list()[0] == 1

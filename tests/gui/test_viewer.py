@@ -1,7 +1,10 @@
 """Refocus and Explore, with the mouse and the keyboard."""
 
+import re
+
 import numpy as np
 import pytest
+from PIL import ImageCms
 
 import sample
 from desktop import wait_for
@@ -110,3 +113,13 @@ def test_reset(studio, dialog):
     wait_until(dialog, lambda shown: shown.mean() < first.mean() / 2, "a darker picture")
     studio.desktop.press("alt+r")
     wait_until(dialog, lambda shown: np.array_equal(shown, first), "the first picture")
+
+
+def test_colour_profile_is_honoured(studio, image, tmp_path):
+    icc = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    swapped = re.sub(b"[rg]XYZ", lambda tag: b"gXYZ" if tag[0] == b"rXYZ" else b"rXYZ", icc)
+    (tmp_path / "swapped.icc").write_bytes(swapped)
+    studio.gimp.image_set_color_profile_from_file(image, (tmp_path / "swapped.icc").as_uri())
+    dialog = studio.choose("refocus")
+    studio.desktop.press("alt+i")
+    wait_until(dialog, lambda shown: psnr(shown, CENTRE[..., [1, 0, 2]]) > 28, "red and green to change places")
