@@ -7,6 +7,7 @@
 #include "core/edit/background.h"
 
 #include "core/base/simd.h"
+#include "core/edit/evidence.h"
 #include "core/edit/planes.h"
 #include "core/edit/segment.h"
 #include "core/geometry/layers.h"
@@ -23,17 +24,6 @@ enum { MOST_PLANES = 6 };
 #define MEETING 4
 #define SMOOTHING 3
 
-/* Below the first, an estimate is no evidence. Where those around it average the second, it stands.
- */
-#define LEAST_CONFIDENCE 0.1f
-#define GOOD_SUPPORT 0.25f
-
-/* In pixels: how far around the hole the footprints may hide the scene from every view. */
-#define HIDDEN_MARGIN 6.f
-
-/* In pixels: how far an estimate bleeds across the outline of a depth layer. */
-#define BLEED 2.f
-
 typedef struct {
     const LfHole *hole;
     const LfImage *seen;
@@ -42,64 +32,6 @@ typedef struct {
     float tolerance;
     LfImage *result;
 } Work;
-
-static LfImage *weigh_evidence(const LfHole *hole, const LfDisparity *seen, const LfImage *distance,
-                               int surroundings)
-{
-    LfImage *weight = lf_image_new(distance->width, distance->height, 1);
-    g_autoptr(LfMask) occluders = lf_mask_grow(hole->object->occluders, BLEED);
-    float kept = 0, all = 0;
-    for (size_t i = 0; i < lf_image_pixels(weight); i++) {
-        float confidence = seen->confidence->data[i];
-        float nearness = MAX(1 - distance->data[i] / (float)surroundings, 0.f);
-        weight->data[i] = confidence > LEAST_CONFIDENCE ? confidence * nearness : 0;
-        all += weight->data[i];
-        kept += occluders->data[i] ? 0 : weight->data[i];
-    }
-    /* What passes in front of the object cannot be what it hid; unless that is nearly all there is,
-     * as when a window in a wall is painted over. */
-    for (size_t i = 0; kept > 0.1f * all && i < lf_image_pixels(weight); i++)
-        weight->data[i] = occluders->data[i] ? 0 : weight->data[i];
-    return weight;
-}
-
-/* Where the views cannot look far enough behind the object to see the true depth, a farther one is
- * the only one that they can test, and it wins. So a pixel of the hole counts only if they would
- * also see it at the depth of the surroundings. */
-static void doubt_the_unseen(const LfHole *hole, const LfImage *seen, float reach, LfImage *weight)
-{
-    g_autoptr(LfMask) outside = lf_mask_inverted(hole->mask);
-    g_autoptr(LfImage) inset = lf_mask_distance(outside);
-    g_autoptr(LfImage) ring = lf_image_copy(weight);
-    g_autoptr(LfImage) around = lf_image_copy(seen);
-    for (size_t i = 0; i < lf_image_pixels(ring); i++)
-        ring->data[i] *= outside->data[i];
-    lf_fill_smoothly(around, ring);
-    for (size_t i = 0; i < lf_image_pixels(ring); i++) {
-        float behind = hole->object->disparity->data[i] - MAX(around->data[i], seen->data[i]);
-        if (hole->mask->data[i])
-            weight->data[i] *= lf_smoothstep(HIDDEN_MARGIN - 2, HIDDEN_MARGIN + 2,
-                                             behind * reach - inset->data[i]);
-    }
-}
-
-/* The hole, except where the views see well into it, and the pixels beside it that the margin of
- * the footprints hides. */
-static LfMask *find_unseen(const LfHole *hole, const LfImage *confidence, const LfImage *distance,
-                           const LfImage *weight)
-{
-    g_autoptr(LfImage) support = lf_image_copy(weight);
-    lf_blur_box(support, 3);
-    g_autoptr(LfMask) beside = lf_mask_grow(hole->object->occluders, BLEED);
-    LfMask *unseen = lf_mask_new(weight->width, weight->height);
-    for (size_t i = 0; i < lf_mask_pixels(unseen); i++)
-        unseen->data[i] =
-            (beside->data[i] && distance->data[i] <= HIDDEN_MARGIN) ||
-            (hole->mask->data[i]
-                 ? support->data[i] < GOOD_SUPPORT || weight->data[i] == 0
-                 : distance->data[i] <= HIDDEN_MARGIN && confidence->data[i] <= LEAST_CONFIDENCE);
-    return unseen;
-}
 
 /* A channel for each plane: the weight of the pixels that lie on it. */
 static LfImage *assign_evidence(const Work *work, const LfImage *weight, const LfPlane *planes,
@@ -189,7 +121,7 @@ static void continue_planes(Work *work, const LfMask *layer, const LfImage *weig
 static float fill_layer(Work *work, const LfMask *layer)
 {
     size_t pixels = lf_mask_pixels(layer), count = 0;
-    g_autoptr(LfMask) inner = lf_mask_shrink(layer, BLEED);
+    g_autoptr(LfMask) inner = lf_mask_shrink(layer, LF_BLEED);
     g_autoptr(LfImage) weight = lf_image_copy(work->weight);
     g_autofree float *values = g_new(float, pixels);
     for (size_t i = 0; i < pixels; i++) {
@@ -272,22 +204,23 @@ LF_VECTORISED static void smooth_surfaces(LfImage *disparity, float step)
     }
 }
 
-LfImage *lf_background_disparity(const LfHole *hole, const LfDisparity *seen, int surroundings,
-                                 float reach)
+LfImage *lf_background_disparity(const LfHole *hole, const LfDisparity *after)
 {
-    g_autoptr(LfImage) distance = lf_mask_distance(hole->mask);
-    g_autoptr(LfImage) weight = weigh_evidence(hole, seen, distance, surroundings);
-    doubt_the_unseen(hole, seen->disparity, reach, weight);
-    g_autoptr(LfMask) unseen = find_unseen(hole, seen->confidence, distance, weight);
-    Work work = {hole,   seen->disparity,        weight,
-                 unseen, PLANE_PARALLAX / reach, lf_image_copy(seen->disparity)};
+    g_autoptr(LfEvidence) evidence = lf_evidence_new(hole, after);
+    const LfMask *unseen = evidence->unseen;
+    Work work = {hole,   evidence->disparity,          evidence->weight,
+                 unseen, PLANE_PARALLAX / hole->reach, lf_image_copy(evidence->disparity)};
     float greys[LF_MAX_LAYERS] = {0}, levels[LF_MAX_LAYERS];
     int count = hole->layers ? lf_layers_list(hole->layers, greys) : 1;
     for (int layer = 0; layer < count; layer++) {
         g_autoptr(LfMask) mask = lf_hole_layer(hole, greys[layer]);
         levels[layer] = fill_layer(&work, mask);
     }
-    guess_unseen_layers(&work, greys, levels, count);
+    if (count > 1)
+        guess_unseen_layers(&work, greys, levels, count);
+    else if (isnan(levels[0])) /* nothing around tells a depth, so the paint lies on the old surface
+                                */
+        lf_image_paste(work.result, lf_image_rect(work.result), hole->disparity, unseen);
     const LfObject *object = hole->object;
     for (size_t i = 0; i < lf_mask_pixels(unseen); i++)
         if (object->occluders->data[i])
@@ -300,7 +233,7 @@ LfImage *lf_background_disparity(const LfHole *hole, const LfDisparity *seen, in
         float *disparity = &work.result->data[i];
         if (unseen->data[i] && nearest->data[i] - *disparity > 2 * work.tolerance)
             *disparity = nearest->data[i];
-        *disparity = lf_clamp(*disparity, seen->range.min, seen->range.max);
+        *disparity = lf_clamp(*disparity, after->range.min, after->range.max);
     }
     smooth_surfaces(work.result, SMOOTHING * work.tolerance);
     return work.result;

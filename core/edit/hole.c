@@ -5,9 +5,6 @@
 #include "core/geometry/warp.h"
 #include "core/numeric/morphology.h"
 
-/* In pixels: the band around the hole whose disparity is continued into it. */
-enum { SURROUNDINGS = 20 };
-
 static void clear_footprints(LfHole *hole)
 {
     for (int view = 0; hole->footprints && view < hole->field->count; view++)
@@ -36,7 +33,7 @@ void lf_hole_set_field(LfHole *hole, LfField *field)
 gboolean lf_hole_survey(LfHole *hole, const LfProgress *progress, GError **error)
 {
     const LfField *field = hole->field;
-    float reach = MAX(lf_grid_reach(&field->grid), 1.f);
+    hole->reach = MAX(lf_grid_reach(&field->grid), 1.f);
     lf_progress_stage(progress, "object");
     LfProgress part = lf_progress_part(progress, 0, 0.5);
     g_autoptr(LfDisparity) before =
@@ -47,7 +44,7 @@ gboolean lf_hole_survey(LfHole *hole, const LfProgress *progress, GError **error
     hole->confidence = g_steal_pointer(&before->confidence);
     hole->object =
         lf_object_new(&(LfObjectClues){hole->mask, lf_field_reference(field), hole->edited,
-                                       hole->disparity, hole->confidence, reach});
+                                       hole->disparity, hole->confidence, hole->reach});
     find_footprints(hole);
 
     /* With the object left out of the matching, its depth no longer bleeds into the surroundings,
@@ -58,7 +55,7 @@ gboolean lf_hole_survey(LfHole *hole, const LfProgress *progress, GError **error
     g_autoptr(LfDisparity) after = lf_disparity_estimate(field, &request, &part, error);
     if (!after)
         return FALSE;
-    hole->background = lf_background_disparity(hole, after, SURROUNDINGS, reach);
+    hole->background = lf_background_disparity(hole, after);
     return TRUE;
 }
 

@@ -20,6 +20,7 @@ typedef struct {
     LfImage *behind;     /* `edited` with the occluders in `invented` filled in; or NULL */
     LfMask *invented;
     LfMask **footprints; /* for each view that has an image: where the removed object shows */
+    float reach;         /* that of the grid, and at least 1 */
     int channels;        /* those to propagate: alpha counts only if the edit changed it */
     int picture_width, picture_height;
 } LfHole;

@@ -6,6 +6,7 @@ core_sources += files(
   'epipolar-diffusion.c',
   'epipolar-interpolation.c',
   'epipolar.c',
+  'evidence.c',
   'gaps.c',
   'hole.c',
   'match.c',

@@ -80,11 +80,13 @@ static float best_plane(const Samples *samples, float tolerance, LfRandom *rando
             continue;
         tried++;
         LfPlane plane = {samples->disparity[origin], 0, 0};
-        float support = refit(samples, origin, NEIGHBOURHOOD, 2 * tolerance, &plane);
-        for (int pass = 1; pass <= REFITS; pass++)
-            support = refit(samples, origin,
-                            pass < REFITS - 1 ? NEIGHBOURHOOD * (float)(1 << pass) : INFINITY,
-                            tolerance, &plane);
+        /* Every other candidate starts loosely, to find a steep slope that is estimated in steps. */
+        float support = 0;
+        for (int pass = 0; pass <= REFITS; pass++) {
+            float radius = pass < REFITS - 1 ? NEIGHBOURHOOD * (float)(1 << pass) : INFINITY;
+            int looseness = tried % 2 ? 1 + (pass == 0) : REFITS + 1 - pass;
+            support = refit(samples, origin, radius, tolerance * (float)looseness, &plane);
+        }
         if (support > most) {
             most = support;
             *best = plane;

@@ -100,11 +100,9 @@ gboolean lf_pending_selection(const LfDocument *document, LfImage **selection, G
     return TRUE;
 }
 
-LfEdit *lf_pending_edit(const LfDocument *document, gint32 left_out, GError **error)
+static LfEdit *read_edit(const LfDocument *document, gint32 left_out, const LfImage *selection,
+                         GError **error)
 {
-    g_autoptr(LfImage) selection = NULL;
-    if (!lf_pending_selection(document, &selection, error))
-        return NULL;
     g_autoptr(LfImage) visible = lf_pending_visible(document, left_out, error);
     if (!visible)
         return NULL;
@@ -112,6 +110,23 @@ LfEdit *lf_pending_edit(const LfDocument *document, gint32 left_out, GError **er
     g_autoptr(LfRaster) reference =
         lf_source_read(source, lf_grid_reference(&source->grid), lf_source_rect(source));
     return lf_edit_new(lf_raster_to_image(reference, LF_PERCEPTUAL), visible, selection, error);
+}
+
+LfEdit *lf_pending_edit(const LfDocument *document, gint32 left_out, GError **error)
+{
+    g_autoptr(LfImage) selection = NULL;
+    if (!lf_pending_selection(document, &selection, error))
+        return NULL;
+    return read_edit(document, left_out, selection, error);
+}
+
+void lf_pending_warn(const LfDocument *document)
+{
+    g_autoptr(LfEdit) edit = read_edit(document, LF_AUTO, NULL, NULL);
+    if (edit)
+        gimp_message(
+            _("The visible layers hold an edit that has not been propagated, so it is left "
+              "out. To include it, choose Propagate Inpainting or Propagate Recoloring first."));
 }
 
 gboolean lf_pending_strokes(const LfDocument *document, gint32 layer, LfImage **strokes,

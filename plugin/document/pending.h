@@ -11,6 +11,9 @@ LfImage *lf_pending_visible(const LfDocument *document, gint32 left_out, GError 
 /* The difference between those and the reference view, within the selection; without strokes. */
 LfEdit *lf_pending_edit(const LfDocument *document, gint32 left_out, GError **error);
 
+/* Tells the artist if there is such a difference, for a command that reads only the views. */
+void lf_pending_warn(const LfDocument *document);
+
 /* Replaces `strokes` by the painted depth layers, grey and alpha, or by NULL if there are none.
  * `layer` is LF_AUTO for the Depth layers layer. */
 gboolean lf_pending_strokes(const LfDocument *document, gint32 layer, LfImage **strokes,

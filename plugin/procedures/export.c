@@ -1,4 +1,5 @@
 /* Export Light Field. */
+#include "plugin/document/pending.h"
 #include "plugin/document/profile.h"
 #include "plugin/interactive.h"
 #include "ui/export-dialog.h"
@@ -31,6 +32,7 @@ static gboolean run(LfCall *call, GError **error)
     g_autoptr(LfDocument) document = lf_document_open(call->image, error);
     if (!document)
         return FALSE;
+    lf_pending_warn(document);
     g_autoptr(GBytes) profile = lf_profile_get(call->image, document->source.format);
     LfExportInput input = {&document->source, document->manifest->names, profile};
     if (call->run_mode == GIMP_RUN_NONINTERACTIVE)

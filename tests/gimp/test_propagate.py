@@ -140,3 +140,13 @@ def test_not_a_light_field(gimp):
     add_layer(gimp, image, scene().views[1, 1])
     with pytest.raises(GimpError, match="not a light field.*Open Light Field"):
         gimp.lf("propagate", image, "")
+
+
+def test_export_mentions_an_edit_that_is_not_propagated(gimp):
+    image = open_views(gimp, scene().views)
+    retouch(gimp, image, scene())
+    warnings = gimp.messages().count("has not been propagated")
+    export_views(gimp, image)
+    gimp.lf("propagate", image, "")
+    export_views(gimp, image)
+    assert gimp.messages().count("has not been propagated") == warnings + 1
