@@ -97,7 +97,7 @@ static void test_norms(void)
     double errors[3];
     for (LfPenalty penalty = LF_PENALTY_RANK; penalty <= LF_PENALTY_TRUNCATED_NORM; penalty++) {
         g_autofree Problem *problem = problem_new(3);
-        errors[penalty] = solve(problem, (LfLowRankOptions){penalty, RANK, 1.1, 0, 1e-2});
+        errors[penalty] = solve(problem, (LfLowRankOptions){penalty, RANK, 1.1, .stop = 1e-2});
         g_assert_cmpfloat(errors[penalty], <, 0.25); /* unfilled, it is 0.5 */
     }
     g_assert_cmpfloat(errors[LF_PENALTY_RANK], <, errors[LF_PENALTY_TRACE_NORM]);
