@@ -103,14 +103,17 @@ static gboolean estimate_tile(const LfMatching *matching, LfVolume volume, LfRec
     if (!lf_limits_check_memory(2. * size * sizeof(gint16), error))
         return FALSE;
     g_autofree gint16 *costs = volume.costs = lf_alloc(size, sizeof(gint16));
-    LfProgress part = lf_progress_part(progress, 0, 0.8);
+    LfProgress part = lf_progress_part(progress, 0, 0.5);
     if (!lf_volume_sweep(&volume, matching, &part))
         return lf_progress_step(progress, 1, error);
     g_autoptr(LfImage) disparity = lf_volume_choose(&volume, matching);
     g_autoptr(LfImage) confidence = lf_volume_confidence(&volume, matching, disparity);
-    for (int pass = 0; pass < (quick ? 1 : PASSES); pass++)
+    for (int pass = 0, passes = quick ? 1 : PASSES; pass < passes; pass++) {
+        if (!lf_progress_step(progress, lf_mix(0.6f, 1, (float)pass / passes), error))
+            return FALSE;
         lf_refine_disparity(matching, volume.rect, disparity, confidence,
                             quick ? QUICK_SMOOTHING : SMOOTHING);
+    }
     if (!quick)
         lf_outline_trim(matching, volume.rect, disparity);
     paste(result->disparity, tile, disparity, volume.rect);

@@ -52,7 +52,7 @@ static gboolean read_strokes(const LfImage *strokes, gint16 *greys)
         strongest = MAX(strongest, alpha[i]);
     for (size_t i = 0; i < pixels; i++)
         greys[i] = alpha[i] > 0.5f * strongest
-                       ? (gint16)(lf_clamp(strokes->data[i], 0, 1) * (GREYS - 1) + 0.5f)
+                       ? (gint16)rintf(lf_clamp(strokes->data[i], 0, 1) * (GREYS - 1))
                        : CLEAR;
     return strongest > 0;
 }
