@@ -16,6 +16,7 @@ plugin_sources = files(
   'items.c',
   'main.c',
   'procedure.c',
+  'propagation.c',
   'procedures/refocus.c',
   'procedures/define.c',
   'procedures/export.c',

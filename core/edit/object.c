@@ -139,11 +139,37 @@ static LfMask *carry(const LfMask *mask, const LfImage *disparity, LfOffset offs
     return lf_mask_above(carried, 0, LF_NO_SURFACE);
 }
 
+/* Marks what lies beyond the border pixel (x, y), as far as the view brings it into the picture.
+ * (dx, dy) points outwards. The object may go on at a slant, so the marked wedge widens. */
+static void mark_beyond(const LfObject *object, int x, int y, int dx, int dy, LfOffset offset,
+                        LfMask *shown)
+{
+    if (!lf_mask_row(object->extent, y)[x])
+        return;
+    float disparity = lf_image_row(object->nearest, 0, y)[x];
+    x += (int)lrintf(-disparity * offset.u);
+    y += (int)lrintf(-disparity * offset.v);
+    LfRect picture = {0, 0, shown->width, shown->height};
+    int entered = (int)lrintf(disparity * (offset.u * (float)dx + offset.v * (float)dy));
+    for (int out = 1; out <= entered; out++)
+        for (int aside = -out; aside <= out; aside++) {
+            int i = x + out * dx + aside * dy, j = y + out * dy + aside * dx;
+            if (lf_rect_contains(picture, i, j))
+                lf_mask_row(shown, j)[i] = 1;
+        }
+}
+
 LfMask *lf_object_footprint(const LfObject *object, LfOffset offset)
 {
     g_autoptr(LfMask) shown = carry(object->extent, object->disparity, offset);
     g_autoptr(LfMask) nearer = carry(object->extent, object->nearest, offset);
     lf_mask_add(shown, nearer);
+    for (int side = -1; side <= 1; side += 2) {
+        for (int x = 0; x < shown->width; x++)
+            mark_beyond(object, x, side < 0 ? 0 : shown->height - 1, 0, side, offset, shown);
+        for (int y = 0; y < shown->height; y++)
+            mark_beyond(object, side < 0 ? 0 : shown->width - 1, y, side, 0, offset, shown);
+    }
     LfMask *footprint = lf_mask_grow(shown, MARGIN + MARGIN_PER_STEP * hypotf(offset.u, offset.v));
     if (lf_rect_is_empty(lf_mask_bounds(object->occluders)))
         return footprint;

@@ -1,39 +1,17 @@
 /* Propagate Inpainting: every view follows the retouched Central view. */
 #include "core/edit/propagate.h"
 
-#include "plugin/call.h"
-#include "plugin/document/pending.h"
-#include "plugin/document/writer.h"
-#include "plugin/interactive.h"
+#include "plugin/propagation.h"
 
-typedef struct {
-    const LfDocument *document;
-    LfEdit *edit;
-} Work;
-
-static LfOutcome *compute(gconstpointer data, gpointer work_data, const LfProgress *progress,
-                          GError **error)
+static LfPatch *propagate(const LfSource *source, const LfEdit *edit, gconstpointer options,
+                          const LfProgress *progress, GError **error)
 {
-    const LfPropagateOptions *options = data;
-    Work *work = work_data;
-    if (!lf_pending_strokes(work->document, options->depth_layers, &work->edit->strokes, error))
-        return NULL;
-    return lf_outcome_from_patch(
-        lf_propagate(&work->document->source, work->edit, options, progress, error));
+    return lf_propagate(source, edit, options, progress, error);
 }
 
 static gboolean run(LfCall *call, GError **error)
 {
-    const LfPropagateOptions *options = call->options;
-    g_autoptr(LfDocument) document = lf_document_open(call->image, error);
-    if (!document || !lf_document_check_writable(document, error))
-        return FALSE;
-    g_autoptr(LfEdit) edit = lf_pending_edit(document, options->depth_layers, error);
-    if (!edit)
-        return FALSE;
-    Work work = {document, edit};
-    LfTask task = {&document->source, edit->changed, compute, &work};
-    return lf_call_finish(call, document, lf_call_preview(call, &task, error), error);
+    return lf_call_propagate(call, propagate, offsetof(LfPropagateOptions, depth_layers), error);
 }
 
 const LfProcedure lf_procedure_propagate = {

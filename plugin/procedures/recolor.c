@@ -1,39 +1,17 @@
 /* Propagate Recoloring: every view follows the recoloured Central view. */
 #include "core/edit/recolor.h"
 
-#include "plugin/call.h"
-#include "plugin/document/pending.h"
-#include "plugin/document/writer.h"
-#include "plugin/interactive.h"
+#include "plugin/propagation.h"
 
-typedef struct {
-    const LfDocument *document;
-    LfEdit *edit;
-} Work;
-
-static LfOutcome *compute(gconstpointer data, gpointer work_data, const LfProgress *progress,
-                          GError **error)
+static LfPatch *recolor(const LfSource *source, const LfEdit *edit, gconstpointer options,
+                        const LfProgress *progress, GError **error)
 {
-    const LfRecolorOptions *options = data;
-    Work *work = work_data;
-    if (!lf_pending_strokes(work->document, options->depth_layers, &work->edit->strokes, error))
-        return NULL;
-    return lf_outcome_from_patch(
-        lf_recolor(&work->document->source, work->edit, options, progress, error));
+    return lf_recolor(source, edit, options, progress, error);
 }
 
 static gboolean run(LfCall *call, GError **error)
 {
-    const LfRecolorOptions *options = call->options;
-    g_autoptr(LfDocument) document = lf_document_open(call->image, error);
-    if (!document || !lf_document_check_writable(document, error))
-        return FALSE;
-    g_autoptr(LfEdit) edit = lf_pending_edit(document, options->depth_layers, error);
-    if (!edit)
-        return FALSE;
-    Work work = {document, edit};
-    LfTask task = {&document->source, edit->changed, compute, &work};
-    return lf_call_finish(call, document, lf_call_preview(call, &task, error), error);
+    return lf_call_propagate(call, recolor, offsetof(LfRecolorOptions, depth_layers), error);
 }
 
 const LfProcedure lf_procedure_recolor = {

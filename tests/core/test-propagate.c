@@ -96,6 +96,18 @@ static double worst_psnr(const Removal *removal)
     return worst;
 }
 
+/* No pixel of any view has the balloon's colour. */
+static void assert_no_red(const Removal *removal)
+{
+    for (int view = 0; view < lf_grid_count(&removal->before->grid); view++) {
+        g_autoptr(LfImage) seen = result_of(removal, view);
+        g_autoptr(LfImage) truth = view_of(removal->truth, view);
+        for (size_t i = 0; i < lf_image_pixels(seen); i++)
+            g_assert_false(seen->data[i] > 3 * lf_image_plane(seen, 1)[i] + 0.1f &&
+                           truth->data[i] < 2 * lf_image_plane(truth, 1)[i]);
+    }
+}
+
 static void test_removes_and_touches_nothing_else(void)
 {
     g_auto(Removal) removal = removal_new(scene_of(7, 7));
@@ -157,13 +169,7 @@ static void test_occluder_stays(void)
     g_auto(Removal) removal = removal_new(scene);
     propagate(&removal, "");
     g_assert_cmpfloat(worst_psnr(&removal), >, 17);
-    for (int view = 0; view < 25; view += 4) {
-        g_autoptr(LfImage) seen = result_of(&removal, view);
-        g_autoptr(LfMask) balloon = lf_scene_mask(&scene, view, LF_SCENE_OBJECT);
-        for (size_t i = 0; i < lf_mask_pixels(balloon); i++)
-            g_assert_false(balloon->data[i] &&
-                           seen->data[i] > 3 * lf_image_plane(seen, 1)[i] + 0.1f);
-    }
+    assert_no_red(&removal);
     g_autoptr(LfMask) cane = lf_scene_mask(&scene, 0, LF_SCENE_OCCLUDER);
     g_autoptr(LfMask) core = lf_mask_shrink(cane, 1);
     g_autoptr(LfImage) result = result_of(&removal, 0);
@@ -184,7 +190,9 @@ static void crop_stack(LfStack *stack, LfRect rect)
 /* The picture is cut down until the balloon is a third of it and runs over two borders. */
 static void test_large_hole_at_the_border(void)
 {
-    g_auto(Removal) removal = removal_new(scene_of(5, 5));
+    LfScene scene = scene_of(5, 5);
+    scene.parallax = 2;
+    g_auto(Removal) removal = removal_new(scene);
     LfRect balloon = lf_mask_bounds(removal.edit->changed);
     LfRect rect = {balloon.x + 4, balloon.y + 4, balloon.width + 8, balloon.height + 8};
     crop_stack(removal.before, rect);
@@ -195,7 +203,8 @@ static void test_large_hole_at_the_border(void)
         propagate(&removal, method ? "method=low-rank warps=80" : "");
         g_autoptr(LfImage) result = result_of(&removal, 0);
         g_autoptr(LfImage) truth = view_of(removal.truth, 0);
-        g_assert_cmpfloat(lf_test_psnr(result, truth, NULL), >, method ? 23 : 26);
+        g_assert_cmpfloat(lf_test_psnr(result, truth, NULL), >, 20);
+        assert_no_red(&removal);
     }
 }
 

@@ -1,0 +1,46 @@
+#include "plugin/propagation.h"
+
+#include "plugin/document/pending.h"
+#include "plugin/document/writer.h"
+#include "plugin/interactive.h"
+
+typedef struct {
+    const LfDocument *document;
+    LfPropagation propagation;
+    size_t depth_layers;
+    gint32 left_out; /* of the outlined edit */
+    const LfEdit *outlined;
+} Work;
+
+/* A layer chosen in the dialog as the depth layers stops being part of the edit. */
+static LfOutcome *compute(gconstpointer options, gpointer data, const LfProgress *progress,
+                          GError **error)
+{
+    const Work *work = data;
+    gint32 layer = G_STRUCT_MEMBER(const int, options, work->depth_layers);
+    g_autoptr(LfEdit) changed = NULL;
+    if (layer != work->left_out && !(changed = lf_pending_edit(work->document, layer, error)))
+        return NULL;
+    g_autoptr(LfImage) strokes = NULL;
+    if (!lf_pending_strokes(work->document, layer, &strokes, error))
+        return NULL;
+    LfEdit edit = changed ? *changed : *work->outlined;
+    edit.strokes = strokes;
+    return lf_outcome_from_patch(
+        work->propagation(&work->document->source, &edit, options, progress, error));
+}
+
+gboolean lf_call_propagate(LfCall *call, LfPropagation propagation, size_t depth_layers,
+                           GError **error)
+{
+    g_autoptr(LfDocument) document = lf_document_open(call->image, error);
+    if (!document || !lf_document_check_writable(document, error))
+        return FALSE;
+    gint32 layer = G_STRUCT_MEMBER(int, call->options, depth_layers);
+    g_autoptr(LfEdit) edit = lf_pending_edit(document, layer, error);
+    if (!edit)
+        return FALSE;
+    Work work = {document, propagation, depth_layers, layer, edit};
+    LfTask task = {&document->source, edit->changed, compute, &work};
+    return lf_call_finish(call, document, lf_call_preview(call, &task, error), error);
+}
