@@ -19,7 +19,13 @@ def includes(folder):
 @pytest.mark.parametrize("folder", ORDER)
 def test_nothing_includes_what_is_above_it(folder):
     forbidden = [f"{above}/" for above in ORDER[ORDER.index(folder) + 1:]] + ["samples/", "tests/"]
-    forbidden += {"plugin": [], "ui": ["libgimp/gimp.h"]}.get(folder, ["libgimp", "gtk", "gdk", "gegl", "babl"])
+    forbidden += ["libgimp", "gtk", "gdk", "gegl", "babl"] if folder.startswith("core") else []
     found = list(includes(folder))
     assert found
     assert [pair for pair in found if pair[1].startswith(tuple(forbidden))] == []
+
+
+def test_ui_leaves_gimps_images_alone():
+    calls = [call for path in (ROOT / "ui").glob("*.c")
+             for call in re.findall(r"\bgimp_(?:image|item|layer|drawable|run_procedure)\w*", path.read_text())]
+    assert calls == []
