@@ -3,12 +3,16 @@
  * the reference view. Blocks are taken from the edge of a bad area inwards, so that about half of
  * each is good or already rebuilt. The search keeps near the line on which disparity moves a point.
  *
+ * Unlike in the paper, what a pixel did record is respected: its good colours stay, and a dark
+ * sample moves no further than its noise.
+ *
  * Known failures: blocks match by whole pixels and have one depth, and they bring the noise and the
  * blur of the view that they come from.
  */
 #include "core/exposure/blocks.h"
 
 #include "core/exposure/graph.h"
+#include "core/exposure/vignetting.h"
 #include "core/exposure/working.h"
 #include "core/numeric/filter.h"
 #include "core/numeric/morphology.h"
@@ -17,6 +21,7 @@ enum { BLOCK = 13, DARK_VIEWS = 4 };
 
 #define OVER 0.95f /* of the ceiling */
 #define UNDER 0.05f
+#define GOOD_BELOW 0.7f
 #define MATTE_GROWTH 3.f /* pixels */
 #define MATTE_SIGMA 1.5f
 #define FAINTEST_MATTE 0.02f
@@ -44,7 +49,9 @@ typedef struct {
     LfView view;
     gboolean over, own_gain;
     LfMask *bad, *done;
+    const LfImage *levels; /* of each colour */
     LfImage *matte, *grey, *weights;
+    float leeway; /* how far noise can have moved a dark sample */
 } Target;
 
 typedef struct {
@@ -53,11 +60,13 @@ typedef struct {
     float distance;
 } Match;
 
-/* The weighted distance between two blocks, each without its mean. */
+/* The weighted distance between two blocks, each without its mean. A clipped pixel still objects
+ * to a darker one. */
 LF_VECTORISED static float block_distance(const Target *target, LfRect rect, const LfImage *grey,
                                           LfRect other)
 {
     float sums[3][BLOCK] = {0}, total = 1e-9f, sum = 0, squares = 0;
+    float objection = target->over ? 1 : 0;
     for (int y = 0; y < rect.height; y++) {
         const float *a = lf_image_row(target->grey, 0, rect.y + y) + rect.x;
         const float *b = lf_image_row(grey, 0, other.y + y) + other.x;
@@ -66,7 +75,8 @@ LF_VECTORISED static float block_distance(const Target *target, LfRect rect, con
             float weight = lf_square(weights[x]), difference = a[x] - b[x];
             sums[0][x] += weight;
             sums[1][x] += weight * difference;
-            sums[2][x] += weight * difference * difference;
+            sums[2][x] +=
+                (difference > 0 ? MAX(weight, objection) : weight) * difference * difference;
         }
     }
     for (int x = 0; x < BLOCK; x++) {
@@ -143,8 +153,15 @@ static void paste(const Target *target, LfRect rect, const LfImage *block)
             for (int c = 0; c < colours; c++) {
                 float *own = &lf_image_plane(target->view.image, c)[at];
                 float value = lf_image_row(block, c, y)[x];
-                value = target->over && target->bad->data[at] ? MAX(value, *own) : value;
-                pixel[c] = *own = lf_mix(*own, value, target->matte->data[at]);
+                float share = target->matte->data[at],
+                      level = lf_image_plane(target->levels, c)[at];
+                if (target->over) {
+                    share *= lf_smoothstep(GOOD_BELOW, OVER, level);
+                    value = level > OVER ? MAX(value, *own) : value;
+                } else {
+                    value = lf_clamp(value, *own - target->leeway, *own + target->leeway);
+                }
+                pixel[c] = *own = lf_mix(*own, value, share);
             }
             target->grey->data[at] =
                 colours == 3 ? lf_luminance(pixel[0], pixel[1], pixel[2]) : pixel[0];
@@ -192,8 +209,8 @@ static void rebuild_inwards(const Job *job, const Target *target, const gboolean
     }
 }
 
-/* `levels` has the highest share of the ceiling in each pixel. */
-static void rebuild_kind(const Job *job, int view, const LfImage *levels, gboolean over)
+/* `colours` is from lf_capture_levels. */
+static void rebuild_kind(const Job *job, int view, const LfImage *colours, gboolean over)
 {
     float headroom = job->capture->views[view].headroom;
     gboolean useful[1 + DARK_VIEWS], any = FALSE;
@@ -202,6 +219,7 @@ static void rebuild_kind(const Job *job, int view, const LfImage *levels, gboole
                                 : headroom > LEAST_GAIN * job->donors[k].headroom && k == 0;
     if (!any)
         return;
+    g_autoptr(LfImage) levels = lf_clipping_levels(colours, (LfCeiling){{1, 1, 1}});
     g_autoptr(LfMask) above = lf_mask_above(levels, 0, over ? OVER : UNDER);
     g_autoptr(LfMask) below = lf_mask_inverted(above);
     g_autoptr(LfMask) grown = lf_mask_grow(over ? above : below, MATTE_GROWTH);
@@ -222,7 +240,10 @@ static void rebuild_kind(const Job *job, int view, const LfImage *levels, gboole
                      .done = done,
                      .matte = matte,
                      .grey = grey,
-                     .weights = weights};
+                     .weights = weights,
+                     .levels = colours,
+                     .leeway = sqrtf(lf_noise_variance(job->capture->noise, UNDER / 2)) /
+                               lf_vignetting_mean(job->capture->views[view].gains, -1)};
     rebuild_inwards(job, &target, useful);
 }
 
@@ -232,11 +253,11 @@ static void rebuild_view(gpointer data, int view)
     if (!job->capture->field->views[view].image)
         return;
     g_autoptr(LfImage) colours = lf_capture_levels(job->capture, view);
-    g_autoptr(LfImage) levels = lf_clipping_levels(colours, (LfCeiling){{1, 1, 1}});
+
     if (job->options.highlights)
-        rebuild_kind(job, view, levels, TRUE);
+        rebuild_kind(job, view, colours, TRUE);
     if (job->options.shadows)
-        rebuild_kind(job, view, levels, FALSE);
+        rebuild_kind(job, view, colours, FALSE);
 }
 
 static void choose_donors(Job *job)

@@ -14,9 +14,10 @@
 #include "core/numeric/filter.h"
 #include "core/numeric/linalg.h"
 
-#define FULL_RANK 0.98f   /* this quantile of the white reference view counts as undimmed */
-#define BEYOND_RANGE 0.5f /* how far a clipped surface is sought outside the range of the others   \
-                           */
+#define FULL_RANK 0.98f /* this quantile of the white reference view counts as undimmed */
+#define BEYOND_RANGE                                                                               \
+    0.5f /* how far a clipped surface is sought outside the range of the others                    \
+          */
 #define LEAST_WHITE 0.01f
 #define LEAST_HEADROOM 1.3f /* over the reference view's, for a second estimate to see more */
 #define MOSTLY_CLIPPED 0.5f /* the share of the samples around a pixel that makes it blind */

@@ -19,7 +19,7 @@ typedef struct {
     float level[3];
 } LfCeiling;
 
-/* The option that sets it: an LfParam for a double at `offset`. */
+/* The option that overrules the ceiling: an LfParam for a double at `offset`. */
 #define LF_CLIP_LEVEL_PARAM(offset)                                                                \
     {                                                                                              \
         "clip-level", LF_PARAM_NUMBER, (offset), "auto", N_("C_lipping level"),                    \

@@ -19,10 +19,12 @@
 /* Darker than the longer exposure by this share and by this many deviations is a contradiction. */
 #define MISMATCH 0.2f
 #define DEVIATIONS 4.f
+#define INTRUSION 0.5f /* brighter by this share of white and of the value itself is one too */
 #define DEVIATION_OF_MEAN (1 / 3.f) /* over 3 x 3 pixels */
 
 #define KEPT_BELOW 0.9f      /* of the ceiling: samples that are left exactly as they were */
 #define LOWEST_CLIPPED 0.98f /* of the ceiling: noise cannot have clipped anything darker */
+#define GREATEST_GUESS 4.f   /* the brightening that is continued, so that a lamp gets no halo */
 #define GUESS_ERROR 0.2f     /* relative, of a continued value */
 
 /* What the exposures so far give. The last two have the colours only. */
@@ -81,6 +83,26 @@ LF_VECTORISED static LfImage *find_usable(const Fusion *fusion, const Shorter *s
     return usable;
 }
 
+/* Something bright that moved onto a pixel would lend it only its clipped colours, and so a false
+ * hue. The good colours give it away. */
+LF_VECTORISED static void drop_intruders(const Fusion *fusion, const Shorter *shorter,
+                                         LfImage *usable)
+{
+    float *restrict out = usable->data, ratio = shorter->ratio;
+    LfNoise noise = shorter->noise;
+    for (int c = 0; c < fusion->variances->channels; c++) {
+        const float *values = lf_image_plane(fusion->values, c);
+        const float *saturations = lf_image_plane(fusion->saturations, c);
+        const float *others = lf_image_plane(shorter->aligned, c);
+        for (size_t i = 0, pixels = lf_image_pixels(usable); i < pixels; i++) {
+            float other = ratio * others[i];
+            float most =
+                INTRUSION * (1 + values[i]) + DEVIATIONS * sqrtf(lf_noise_variance(noise, other));
+            out[i] = (saturations[i] == 0) & (other - values[i] > most) ? 0 : out[i];
+        }
+    }
+}
+
 /* Returns whether a saturated sample found nothing usable. */
 LF_VECTORISED static gboolean take_over(const Fusion *fusion, const Shorter *shorter,
                                         const float *usable, int channel, float *restrict gains)
@@ -102,7 +124,7 @@ LF_VECTORISED static gboolean take_over(const Fusion *fusion, const Shorter *sho
         float value = lf_mix(values[i], other, share);
         stranded |= (usable[i] == 0) & (saturations[i] > 0);
         gains[i] = value / MAX(values[i], 1e-9f);
-        gains[i] = share > 0 ? gains[i] : 1;
+        gains[i] = share > 0 ? MIN(gains[i], GREATEST_GUESS) : 1;
         values[i] = value;
         variances[i] = lf_square(1 - share) * variances[i] + lf_square(share) * variance;
         saturations[i] = usable[i] > 0 ? share * lf_saturation(others[i] * scale) : saturations[i];
@@ -139,6 +161,7 @@ static void add_exposure(const Fusion *fusion, const LfExposure *exposure, int v
                        ratio,
                        {exposure->noise.read * ratio * ratio, exposure->noise.shot * ratio}};
     g_autoptr(LfImage) usable = find_usable(fusion, &shorter);
+    drop_intruders(fusion, &shorter, usable);
     g_autoptr(LfImage) gains = lf_image_new(usable->width, usable->height, 1);
     for (int c = 0; c < fusion->variances->channels; c++)
         if (take_over(fusion, &shorter, usable->data, c, gains->data))

@@ -24,8 +24,9 @@
  */
 #define VIEW_ERROR 0.06f
 
-#define ROUNDING 1e-5f /* relative: all that dividing by a gain and multiplying again can change   \
-                        */
+#define ROUNDING                                                                                   \
+    1e-5f /* relative: all that dividing by a gain and multiplying again can change                \
+           */
 
 /* With less than this, the views are as even as a decoder leaves them. */
 #define LEAST_STOPS 0.5

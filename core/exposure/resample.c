@@ -7,6 +7,8 @@
 
 enum { LOBES = 4, TAPS = 2 * LOBES, PHASES = 64 };
 
+#define OVERSHOOT 0.3f /* relative: how far a result may leave the range of its neighbours */
+
 typedef float Taps __attribute__((vector_size(TAPS * sizeof(float)), aligned(4), may_alias));
 
 static void make_kernels(float kernels[PHASES][TAPS])
@@ -21,6 +23,15 @@ static void make_kernels(float kernels[PHASES][TAPS])
         for (int tap = 0; tap < TAPS; tap++)
             kernels[phase][tap] /= total;
     }
+}
+
+/* Beside a lamp the ripples would be brighter than the scene. `at` is the first of the four nearest
+ * pixels. */
+LF_INLINE float without_ringing(float value, const float *at, size_t stride)
+{
+    float low = MIN(MIN(at[0], at[1]), MIN(at[stride], at[stride + 1]));
+    float high = MAX(MAX(at[0], at[1]), MAX(at[stride], at[stride + 1]));
+    return lf_clamp(value, low - OVERSHOOT * fabsf(low), high + OVERSHOOT * fabsf(high));
 }
 
 /* `padded` has a margin of LOBES pixels. */
@@ -42,8 +53,9 @@ LF_VECTORISED static void resample_row(const LfImage *padded, float kernels[PHAS
             for (int j = 0; j < TAPS; j++)
                 sum += down[j] * *(const Taps *)(at + j * stride);
             sum *= *(const Taps *)kernels[column % PHASES];
-            lf_image_row(result, c, y)[x] =
-                ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
+            lf_image_row(result, c, y)[x] = without_ringing(
+                ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7])),
+                at + (LOBES - 1) * (stride + 1), stride);
         }
         float alpha = padded->channels > colours
                           ? lf_image_plane(padded, colours)[corner + (LOBES - 1) * (stride + 1)]

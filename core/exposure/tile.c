@@ -19,8 +19,9 @@ enum {
 #define GROWTH 2.            /* of the ADMM penalty */
 /* Of a sample's variance: detail too faint to be told from noise, which every view has. */
 #define FAINT_DETAIL 0.08f
-#define OUTLIER 12.f /* a squared residual of so many variances is detail, whatever its row says   \
-                      */
+#define OUTLIER                                                                                    \
+    12.f /* a squared residual of so many variances is detail, whatever its row says               \
+          */
 
 typedef struct {
     int rows, columns;

@@ -24,6 +24,7 @@ LfDocument *lf_document_of_drawable(gint32 drawable, GError **error);
 
 /* Checks that `views` fit together, and sets `source`, `picture` and `bounds`. */
 gboolean lf_document_connect(LfDocument *document, LfGrid grid, GError **error);
+
 /* Reads every view, with its source name. */
 LfStack *lf_document_load(const LfDocument *document, const LfProgress *progress, GError **error);
 

@@ -122,8 +122,7 @@ static void guess_images(LfCall *call, const LfDocument *document, const GArray 
     }
 }
 
-/* Image IDs mean nothing to an artist, and ratios belong to the images that they were set for. So a
- * choice is only recalled for an image that was part of it. */
+/* The last choice, with its ratios, is recalled only for an image that was part of it. */
 static gboolean recalls_choice(const LfCall *call)
 {
     const Options *options = call->options;
