@@ -1,4 +1,5 @@
 samples_sources = files(
+  'camera.c',
   'paint.c',
   'scene.c',
   'shape.c',

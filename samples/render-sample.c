@@ -3,6 +3,7 @@
 
 #include "core/base/params.h"
 #include "core/io/picture.h"
+#include "samples/camera.h"
 #include "samples/scene.h"
 
 static const char USAGE[] =
@@ -13,12 +14,16 @@ static const char USAGE[] =
     "  FOLDER/answers/disparity.pfm  the true disparity of the reference view\n"
     "With every-view=true, also view_RR_CC.png in:\n"
     "  FOLDER/answers/without        the light field without the balloon\n"
-    "  FOLDER/answers/masks          red: the balloon; green: the cane; blue: the fence\n";
+    "  FOLDER/answers/masks          red: the balloon; green: the cane; blue: the fence\n"
+    "With a gain, FOLDER has a noisy, clipped capture instead, and its answers are:\n"
+    "  FOLDER/answers/light          the light at the sensor, as view_RR_CC.pfm\n"
+    "  FOLDER/answers/white          the camera's white light field\n";
 
 typedef struct {
     LfScene scene;
     double parallax, colour[3];
     gboolean every_view;
+    LfCamera camera;
 } Options;
 
 #define OPTION(name, kind, field, value, low, high, text)                                          \
@@ -40,6 +45,14 @@ static const LfParam PARAMS[] = {
     OPTION("occluder", BOOLEAN, scene.occluder, "false", 0, 1, "A cane in front of the balloon."),
     OPTION("fence", BOOLEAN, scene.fence, "false", 0, 1, "Wires in front of everything."),
     OPTION("every-view", BOOLEAN, every_view, "false", 0, 1, "Write answers for all views."),
+    OPTION("gain", NUMBER, camera.gain, "0", 0, 1000,
+           "The exposure of a simulated camera; 0: none."),
+    OPTION("falloff", NUMBER, camera.falloff, "1", 1, 64, "Its corner views are so much darker."),
+    OPTION("shading", NUMBER, camera.shading, "0", 0, 4, "Stops across a corner view."),
+    OPTION("shift-x", NUMBER, camera.shift_x, "0", -999, 999, "Its movement, in pixels."),
+    OPTION("shift-y", NUMBER, camera.shift_y, "0", -999, 999, "Likewise."),
+    OPTION("turn", NUMBER, camera.turn, "0", -180, 180, "Its rotation, in degrees."),
+    OPTION("seed", INTEGER, camera.seed, "1", 0, 1000000, "Of its noise."),
     {0},
 };
 
@@ -51,9 +64,9 @@ static gboolean save_views(const LfStack *stack, const char *folder, const char 
     gboolean saved = TRUE;
 #pragma omp parallel for schedule(dynamic)
     for (int view = 0; view < lf_grid_count(&stack->grid); view++) {
-        g_autofree char *path =
-            g_strdup_printf("%s/%sview_%02d_%02d.png", folder, subfolder,
-                            view / stack->grid.columns, view % stack->grid.columns);
+        g_autofree char *path = g_strdup_printf(
+            "%s/%sview_%02d_%02d.%s", folder, subfolder, view / stack->grid.columns,
+            view % stack->grid.columns, stack->format.type == LF_FLOAT ? "pfm" : "png");
         g_autoptr(GError) failure = NULL;
         if (lf_picture_save(path, stack->views[view], NULL, &failure))
             continue;
@@ -91,6 +104,17 @@ static LfStack *render_masks(const LfScene *scene)
     return stack;
 }
 
+static gboolean save_capture(const Options *options, const char *folder, GError **error)
+{
+    g_autoptr(LfStack) scene = lf_scene_render(&options->scene, (LfFormat){LF_FLOAT, 3, LF_LINEAR});
+    g_autoptr(LfStack) capture = lf_camera_record(&options->camera, scene, RGB);
+    g_autoptr(LfStack) light = lf_camera_light(&options->camera, scene);
+    g_autoptr(LfStack) white = lf_camera_white(&options->camera, scene, RGB);
+    return save_views(capture, folder, "", error) &&
+           save_views(light, folder, "answers/light/", error) &&
+           save_views(white, folder, "answers/white/", error);
+}
+
 static gboolean save_all(const Options *options, const char *folder, GError **error)
 {
     const LfScene *scene = &options->scene;
@@ -121,14 +145,14 @@ int main(int argc, char **argv)
         fprintf(stderr, "%s\n%s\n", USAGE, help);
         return 2;
     }
-    Options options = {0};
+    Options options = {.camera = lf_camera_default()};
     g_autofree char *text = g_strjoinv(" ", argv + 2);
     g_autoptr(GError) error = NULL;
     if (lf_params_parse(PARAMS, text, &options, &error)) {
         options.scene.parallax = (float)options.parallax;
         for (int c = 0; c < 3; c++)
             options.scene.object_colour[c] = (float)options.colour[c];
-        if (save_all(&options, argv[1], &error))
+        if ((options.camera.gain > 0 ? save_capture : save_all)(&options, argv[1], &error))
             return 0;
     }
     fprintf(stderr, "render-sample: %s\n", error->message);
