@@ -1,0 +1,47 @@
+"""Noisy, clipped captures of the sample scene with their answers; samples/camera.h describes them."""
+
+import functools
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from fields import read_views
+from sample import PROGRAM
+
+SIDE, WIDTH, HEIGHT = 5, 160, 120
+BORDER = 6
+
+
+class Capture(NamedTuple):
+    views: np.ndarray  # [row, column, y, x, channel], 8 bits
+    white: np.ndarray
+    light: np.ndarray  # linear floats
+
+
+def read_floats(folder):
+    views = [np.frombuffer(path.read_bytes()[-12 * WIDTH * HEIGHT:], "<f4") for path in sorted(Path(folder).glob("*.pfm"))]
+    return np.reshape(views, (SIDE, SIDE, HEIGHT, WIDTH, 3))[:, :, ::-1]
+
+
+@functools.cache
+def capture(**options):
+    words = [f"{key}={value}" for key, value in dict(options, rows=SIDE, columns=SIDE, width=WIDTH, height=HEIGHT).items()]
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([PROGRAM, folder, *words], check=True)
+        return Capture(read_views(folder), read_views(f"{folder}/answers/white"), read_floats(f"{folder}/answers/light"))
+
+
+def export_floats(gimp, image):
+    with tempfile.TemporaryDirectory() as folder:
+        gimp.lf("export", image, folder, "layout=folder names=grid format=pfm")
+        return read_floats(folder)
+
+
+def relative_error(answer, truth, low, high):
+    """Root mean square, where the truth is within these limits, away from the border."""
+    answer, truth = (views[..., BORDER:-BORDER, BORDER:-BORDER, :] for views in (answer, truth))
+    chosen = (truth >= low) & (truth <= high)
+    return np.sqrt(np.mean((answer[chosen] / truth[chosen] - 1) ** 2))
