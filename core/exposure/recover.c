@@ -177,7 +177,7 @@ static LfRecoverReport make_report(const LfCapture *capture)
         darkest->ceiling.level[0] < LF_NO_CEILING
             ? darkest->headroom / centre->headroom
             : lf_vignetting_mean(centre->gains, -1) / lf_vignetting_mean(darkest->gains, -1);
-    return (LfRecoverReport){fmax(log2(ratio), 0),
+    return (LfRecoverReport){fmaxf(log2f(ratio), 0),
                              (double)lf_mask_count(clipped) / (double)lf_mask_pixels(clipped)};
 }
 

@@ -39,7 +39,7 @@ LF_VECTORISED static float decode_variances(const Tile *tile, const guint8 *code
 #pragma omp simd reduction(+ : sum, wanted)
     for (size_t i = 0; i < count; i++) {
         int code = codes[i];
-        float flag = (float)(code / LF_CODE_WANTED);
+        float flag = (float)(code >= LF_CODE_WANTED);
         variances[i] = lf_exp2((float)(code % LF_CODE_WANTED - LF_CODE_OF_ONE) / LF_CODES_PER_STOP);
         sum += flag * variances[i];
         wanted += flag;
