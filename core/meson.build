@@ -9,7 +9,11 @@ core_dependencies = [
 ]
 
 # A folder may use those before it, and never those after it.
-foreach folder : ['base', 'numeric', 'field', 'geometry', 'fill', 'edit', 'exposure', 'render', 'io']
+foreach folder : [
+  'base', 'numeric', 'field', 'geometry', 'fill',
+  'edit', 'epipolar', 'inpaint', 'recolor', 'remove',
+  'exposure', 'render', 'io',
+]
   subdir(folder)
 endforeach
 

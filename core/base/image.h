@@ -56,3 +56,10 @@ static inline float *lf_image_row(const LfImage *image, int channel, int y)
 {
     return lf_image_plane(image, channel) + (size_t)y * image->width;
 }
+
+/* Copies every channel of the pixel with this index. */
+static inline void lf_image_pixel(const LfImage *image, size_t index, float *values)
+{
+    for (int c = 0; c < image->channels; c++)
+        values[c] = lf_image_plane(image, c)[index];
+}

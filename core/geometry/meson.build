@@ -10,6 +10,7 @@ core_sources += files(
   'outline.c',
   'quantise.c',
   'refine.c',
+  'segment.c',
   'semiglobal.c',
   'superpixels.c',
   'survey.c',

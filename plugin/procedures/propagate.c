@@ -1,5 +1,5 @@
 /* Propagate Inpainting: every view follows the retouched Central view. */
-#include "core/edit/propagate.h"
+#include "core/inpaint/propagate.h"
 
 #include "plugin/propagation.h"
 

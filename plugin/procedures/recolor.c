@@ -1,5 +1,5 @@
 /* Propagate Recoloring: every view follows the recoloured Central view. */
-#include "core/edit/recolor.h"
+#include "core/recolor/recolor.h"
 
 #include "plugin/propagation.h"
 

@@ -1,6 +1,6 @@
 /* Remove Object: what is selected goes from every view, and from the picture that the artist sees.
  */
-#include "core/edit/remove.h"
+#include "core/remove/remove.h"
 
 #include "core/fill/selection.h"
 #include "plugin/document/central.h"

@@ -7,7 +7,7 @@
 #include <malloc.h>
 #include <stdio.h>
 
-#include "core/edit/propagate.h"
+#include "core/inpaint/propagate.h"
 #include "core/numeric/filter.h"
 #include "tests/core/support-compare.h"
 

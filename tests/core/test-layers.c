@@ -1,6 +1,6 @@
 /* Depth layers, and the other ways of cutting a picture into surfaces. */
 #include "core/base/simd.h"
-#include "core/edit/epipolar.h"
+#include "core/epipolar/epipolar.h"
 #include "core/geometry/layers.h"
 #include "core/geometry/variation.h"
 #include "tests/core/support-compare.h"

@@ -3,7 +3,7 @@
 #include <omp.h>
 
 #include "core/base/error.h"
-#include "core/edit/propagate.h"
+#include "core/inpaint/propagate.h"
 #include "core/numeric/morphology.h"
 #include "core/numeric/random.h"
 #include "samples/scene.h"

@@ -1,7 +1,7 @@
 /* Recolouring, and inpainting by epipolar diffusion, against scenes made with the edit in place. */
-#include "core/edit/propagate.h"
-#include "core/edit/recolor.h"
+#include "core/inpaint/propagate.h"
 #include "core/numeric/morphology.h"
+#include "core/recolor/recolor.h"
 #include "tests/core/support-cards.h"
 #include "tests/core/support-compare.h"
 

@@ -1,7 +1,7 @@
 /* Removing the sample's fence and balloon, against the scene rendered without them. */
-#include "core/edit/remove.h"
-#include "core/edit/setting.h"
 #include "core/numeric/morphology.h"
+#include "core/remove/remove.h"
+#include "core/remove/setting.h"
 #include "samples/scene.h"
 #include "tests/core/support-compare.h"
 

@@ -1,8 +1,0 @@
-/* The depth of what the artist painted into a hole, which the reference view never saw. */
-#pragma once
-
-#include "core/edit/hole.h"
-#include "core/geometry/disparity.h"
-
-/* The disparity of the edited view. `after` is its estimate with the footprints left out. */
-LfImage *lf_background_disparity(const LfHole *hole, const LfDisparity *after);

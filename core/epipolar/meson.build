@@ -1,0 +1,5 @@
+core_sources += files(
+  'diffusion.c',
+  'equalise.c',
+  'interpolation.c',
+)

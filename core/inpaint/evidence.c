@@ -1,0 +1,97 @@
+/* There are two estimates. That of the unedited view is disturbed by the object's outline, and says
+ * nothing of the hole. That with the footprints left out sees around the object and into the hole;
+ * but where the views cannot look far enough to see the true depth, they can only test a wrong one,
+ * and it wins. So the second counts where they would see a point at the depth of its surroundings.
+ */
+#include "core/inpaint/evidence.h"
+
+#include "core/base/simd.h"
+#include "core/numeric/filter.h"
+#include "core/numeric/morphology.h"
+
+/* In pixels: the band around the hole whose depth is continued into it, and how far clear of the
+ * object a point must be seen, for the footprint's margin and the window of the matching. */
+#define SURROUNDINGS 20.f
+#define CLEARANCE 6.f
+
+/* Below the first, an estimate is no evidence. Where those around it average the second, it stands.
+ */
+#define LEAST_CONFIDENCE 0.1f
+#define GOOD_SUPPORT 0.25f
+
+/* Negative within the hole. */
+static LfImage *signed_distance(const LfMask *mask)
+{
+    g_autoptr(LfMask) outside = lf_mask_inverted(mask);
+    g_autoptr(LfImage) inset = lf_mask_distance(outside);
+    LfImage *distance = lf_mask_distance_within(mask, SURROUNDINGS);
+    for (size_t i = 0; i < lf_mask_pixels(mask); i++)
+        distance->data[i] -= inset->data[i];
+    return distance;
+}
+
+static float weigh(float confidence, float distance)
+{
+    return confidence > LEAST_CONFIDENCE ? confidence * lf_clamp(1 - distance / SURROUNDINGS, 0, 1)
+                                         : 0;
+}
+
+/* What passes in front of the object cannot be what it hid; unless that is nearly all there is, as
+ * when a window in a wall is painted over. */
+static void drop_occluders(const LfMask *occluders, LfImage *weight)
+{
+    float kept = 0, all = 0;
+    for (size_t i = 0; i < lf_image_pixels(weight); i++) {
+        all += weight->data[i];
+        kept += occluders->data[i] ? 0 : weight->data[i];
+    }
+    for (size_t i = 0; kept > 0.1f * all && i < lf_image_pixels(weight); i++)
+        weight->data[i] = occluders->data[i] ? 0 : weight->data[i];
+}
+
+LfEvidence *lf_evidence_new(const LfHole *hole, const LfDisparity *after)
+{
+    int width = hole->mask->width, height = hole->mask->height;
+    size_t pixels = lf_mask_pixels(hole->mask);
+    g_autoptr(LfImage) distance = signed_distance(hole->mask);
+    g_autoptr(LfMask) occluders = lf_mask_grow(hole->object->occluders, LF_BLEED);
+    LfEvidence *evidence = g_new(LfEvidence, 1);
+    *evidence = (LfEvidence){lf_image_copy(hole->disparity), lf_image_new(width, height, 1),
+                             lf_mask_new(width, height)};
+    float *weight = evidence->weight->data;
+    for (size_t i = 0; i < pixels; i++)
+        weight[i] =
+            distance->data[i] > LF_BLEED ? weigh(hole->confidence->data[i], distance->data[i]) : 0;
+    drop_occluders(occluders, evidence->weight);
+    g_autoptr(LfImage) around = lf_image_copy(hole->disparity);
+    lf_fill_smoothly(around, evidence->weight);
+
+    for (size_t i = 0; i < pixels; i++) {
+        float seen = after->disparity->data[i];
+        float behind = hole->object->disparity->data[i] - MAX(around->data[i], seen);
+        float clear = MAX(behind, 0.f) * hole->reach + MIN(distance->data[i], 0.f);
+        if (clear <= CLEARANCE - 2 || occluders->data[i])
+            continue;
+        evidence->disparity->data[i] = seen;
+        weight[i] =
+            weigh(after->confidence->data[i], distance->data[i]) *
+            lf_smoothstep(CLEARANCE - 2, CLEARANCE + 2, clear + MAX(distance->data[i], 0.f));
+    }
+    g_autoptr(LfImage) support = lf_image_copy(evidence->weight);
+    lf_blur_box(support, 3);
+    for (size_t i = 0; i < pixels; i++)
+        evidence->unseen->data[i] =
+            distance->data[i] <= CLEARANCE &&
+            (weight[i] == 0 || (hole->mask->data[i] && support->data[i] < GOOD_SUPPORT));
+    return evidence;
+}
+
+void lf_evidence_free(LfEvidence *evidence)
+{
+    if (!evidence)
+        return;
+    lf_image_free(evidence->disparity);
+    lf_image_free(evidence->weight);
+    lf_mask_free(evidence->unseen);
+    g_free(evidence);
+}

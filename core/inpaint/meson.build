@@ -1,0 +1,16 @@
+core_sources += files(
+  'background.c',
+  'completion.c',
+  'epipolar.c',
+  'evidence.c',
+  'gaps.c',
+  'hole.c',
+  'match.c',
+  'object.c',
+  'planes.c',
+  'propagate.c',
+  'random-warps.c',
+  'reproject.c',
+  'stripes.c',
+  'yuv.c',
+)

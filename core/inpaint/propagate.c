@@ -1,0 +1,214 @@
+/* Splits the edit into holes, loads the region around each, and hands it to a method. */
+#include "core/inpaint/propagate.h"
+
+#include "core/base/error.h"
+#include "core/base/limits.h"
+#include "core/edit/region.h"
+#include "core/geometry/layers.h"
+#include "core/inpaint/completion.h"
+#include "core/inpaint/epipolar.h"
+#include "core/inpaint/reproject.h"
+#include "core/numeric/morphology.h"
+
+#define AT(field) offsetof(LfPropagateOptions, field)
+
+const LfParam lf_propagate_params[] = {
+    {"grain", LF_PARAM_BOOLEAN, AT(grain), "false", N_("Match each view's _grain"),
+     N_("Adds each view's own noise to the patch, so that it does not look too clean in noisy "
+        "views. For the automatic method."),
+     .flags = 0},
+    {"method", LF_PARAM_CHOICE, AT(method), "auto", N_("_Method"),
+     N_("The automatic method is the best and the fastest; the others are the published ones."),
+     .choices = (const LfChoice[]){{"auto", N_("Automatic")},
+                                   {"low-rank", N_("Low-rank completion")},
+                                   {"epipolar", N_("Epipolar diffusion")},
+                                   {0}},
+     .flags = LF_PARAM_ADVANCED},
+    {"depth-layers", LF_PARAM_LAYER, AT(depth_layers), "auto", N_("_Depth layers"),
+     N_("A layer painted in grey, lighter for nearer. By default the Depth layers layer, if there "
+        "is one."),
+     .flags = LF_PARAM_ADVANCED},
+    {"penalty", LF_PARAM_CHOICE, AT(penalty), "rank", N_("Low-rank _penalty"),
+     N_("What low-rank completion minimises. The trace norm is blurrier."),
+     .choices = (const LfChoice[]){{"rank", N_("Rank")}, {"trace-norm", N_("Trace norm")}, {0}},
+     .flags = LF_PARAM_ADVANCED},
+    {"warps", LF_PARAM_INTEGER, AT(warps), "200", N_("Low-rank _warps"),
+     N_("How many warped copies of the edited view low-rank completion draws on. More are slower."),
+     20, 1000, .flags = LF_PARAM_ADVANCED},
+    {"seed", LF_PARAM_INTEGER, AT(seed), "0", N_("_Seed"),
+     N_("Picks the grain and the random warps."), 0, G_MAXINT, .flags = LF_PARAM_NO_WIDGET},
+    {0}};
+
+/* In pixels: what every method wants to see around the footprints. */
+enum { SURROUNDINGS = 22 };
+
+/* In pixels: a retouched pixel may happen to keep its colour; gaps this narrow are closed. */
+#define PINHOLE 1.5f
+
+/* Bytes of views that are held at once, where the method can take them a few at a time. */
+#define BATCH_BYTES 256e6
+
+typedef struct {
+    const LfSource *source;
+    const LfEdit *edit;
+    const LfPropagateOptions *options;
+    const LfImage *layers;
+    LfPatch *patch;
+} Job;
+
+/* The region that holds every footprint of the edit within `bounds`, and what shows in them. */
+static gboolean find_region(const Job *job, LfRect bounds, LfRect *region, GError **error)
+{
+    LfDisparityRange range;
+    if (!lf_region_range(job->source, lf_region_grow(job->source, bounds, 0, SURROUNDINGS), &range,
+                         error))
+        return FALSE;
+    float spread = MAX(range.max, 0.f) - MIN(range.min, 0.f);
+    *region = lf_region_grow(job->source, bounds, spread, SURROUNDINGS);
+    return TRUE;
+}
+
+typedef struct {
+    LfRect bounds, region;
+} Place;
+
+/* Edits whose regions overlap are one hole. Returns Place elements. */
+static GArray *find_places(const Job *job, GError **error)
+{
+    g_autoptr(GArray) parts = lf_mask_regions(job->edit->changed, 2 * SURROUNDINGS);
+    g_autoptr(GArray) places = g_array_new(FALSE, FALSE, sizeof(Place));
+    for (guint i = 0; i < parts->len; i++) {
+        Place place = {.bounds = g_array_index(parts, LfRect, i)};
+        if (!find_region(job, place.bounds, &place.region, error))
+            return NULL;
+        for (guint j = 0; j < places->len;) {
+            Place other = g_array_index(places, Place, j++);
+            if (lf_rect_is_empty(lf_rect_intersect(place.region, other.region)))
+                continue;
+            place = (Place){lf_rect_union(place.bounds, other.bounds),
+                            lf_rect_union(place.region, other.region)};
+            g_array_remove_index(places, j - 1);
+            j = 0;
+        }
+        g_array_append_val(places, place);
+    }
+    return g_steal_pointer(&places);
+}
+
+static gboolean changes_alpha(const LfEdit *edit, LfRect rect)
+{
+    int alpha = lf_colours(edit->edited->channels);
+    for (int y = rect.y; y < rect.y + rect.height && alpha < edit->edited->channels; y++)
+        for (int x = rect.x; x < rect.x + rect.width; x++)
+            if (lf_mask_row(edit->changed, y)[x] &&
+                fabsf(lf_image_row(edit->edited, alpha, y)[x] -
+                      lf_image_row(edit->original, alpha, y)[x]) > 0.5f / 255)
+                return TRUE;
+    return FALSE;
+}
+
+static void describe_hole(const Job *job, Place place, LfHole *hole)
+{
+    const LfEdit *edit = job->edit;
+    g_autoptr(LfMask) changed = lf_mask_crop(edit->changed, place.region);
+    g_autoptr(LfMask) grown = lf_mask_grow(changed, PINHOLE);
+    hole->mask = lf_mask_shrink(grown, PINHOLE);
+    hole->edited = lf_image_crop(edit->edited, place.region);
+    hole->layers = job->layers ? lf_image_crop(job->layers, place.region) : NULL;
+    hole->channels = lf_colours(edit->edited->channels) + changes_alpha(edit, place.bounds);
+    hole->picture_width = job->source->width;
+    hole->picture_height = job->source->height;
+}
+
+/* Runs the method on the views that the hole holds, and adds them to the patch. */
+static gboolean inpaint_views(const Job *job, LfHole *hole, const LfProgress *progress,
+                              GError **error)
+{
+    const LfPropagateOptions *options = job->options;
+    const LfField *field = hole->field;
+    lf_progress_stage(progress, "views");
+    if (options->method != LF_PROPAGATE_AUTO)
+        lf_hole_add_landings(hole);
+    LfCompletionOptions completion = {options->penalty, options->warps, options->seed};
+    LfReprojectOptions reproject = {options->grain, options->seed};
+    if (!(options->method == LF_PROPAGATE_EPIPOLAR ? lf_epipolar_inpaint(hole, progress, error)
+          : options->method == LF_PROPAGATE_LOW_RANK
+              ? lf_completion_inpaint(hole, &completion, progress, error)
+              : lf_reproject_inpaint(hole, &reproject, progress, error)))
+        return FALSE;
+    lf_progress_stage(progress, "patch");
+#pragma omp parallel for schedule(dynamic)
+    for (int view = 0; view < field->count; view++)
+        if (view != field->reference && field->views[view].image)
+            lf_patch_add(job->patch, view, field->rect, field->rect, field->views[view].image,
+                         LF_PERCEPTUAL, hole->footprints[view]);
+    return TRUE;
+}
+
+static gboolean inpaint_in_batches(const Job *job, LfHole *hole, int batches,
+                                   const LfProgress *progress, GError **error)
+{
+    int count = hole->field->count;
+    g_autofree gboolean *wanted = g_new(gboolean, count);
+    for (int batch = 0; batch < batches; batch++) {
+        for (int view = 0; view < count; view++)
+            wanted[view] = view % batches == batch;
+        lf_progress_stage(progress, "read");
+        LfProgress part =
+            lf_progress_part(progress, (double)batch / batches, (batch + 1.) / batches);
+        LfProgress reading = lf_progress_part(&part, 0, 0.3),
+                   solving = lf_progress_part(&part, 0.3, 1);
+        LfField *field =
+            lf_field_load(job->source, hole->field->rect, LF_PERCEPTUAL, wanted, &reading, error);
+        if (!field)
+            return FALSE;
+        lf_hole_set_field(hole, field);
+        if (!inpaint_views(job, hole, &solving, error))
+            return FALSE;
+    }
+    return TRUE;
+}
+
+static gboolean inpaint_place(const Job *job, Place place, const LfProgress *progress,
+                              GError **error)
+{
+    gboolean automatic = job->options->method == LF_PROPAGATE_AUTO;
+    double batch_bytes = MIN(BATCH_BYTES, lf_limits_memory() / 4);
+    int batches = automatic ? (int)ceil(lf_field_size(job->source, place.region) / batch_bytes) : 1;
+    g_autofree gboolean *wanted = batches > 1 ? lf_disparity_views(&job->source->grid, TRUE) : NULL;
+    double surveyed = automatic ? 0.6 : 0.15;
+    LfProgress reading = lf_progress_part(progress, 0, surveyed / 2);
+    LfProgress surveying = lf_progress_part(progress, surveyed / 2, surveyed);
+    LfProgress solving = lf_progress_part(progress, surveyed, 1);
+    g_auto(LfHole) hole = {0};
+    describe_hole(job, place, &hole);
+    lf_progress_stage(progress, "read");
+    hole.field = lf_field_load(job->source, place.region, LF_PERCEPTUAL, wanted, &reading, error);
+    if (!hole.field || !lf_hole_survey(&hole, &surveying, error))
+        return FALSE;
+    return batches > 1
+               ? inpaint_in_batches(job, &hole, MIN(batches, hole.field->count), &solving, error)
+               : inpaint_views(job, &hole, &solving, error);
+}
+
+LfPatch *lf_propagate(const LfSource *source, const LfEdit *edit, const LfPropagateOptions *options,
+                      const LfProgress *progress, GError **error)
+{
+    lf_progress_stage(progress, "region");
+    g_autoptr(LfPatch) patch = lf_edit_start_patch(edit, source);
+    if (lf_grid_count(&source->grid) == 1)
+        return g_steal_pointer(&patch);
+    g_autoptr(LfImage) layers =
+        edit->strokes ? lf_layers_spread(edit->strokes, edit->edited) : NULL;
+    Job job = {source, edit, options, layers, patch};
+    g_autoptr(GArray) places = find_places(&job, error);
+    if (!places)
+        return NULL;
+    for (guint i = 0; i < places->len; i++) {
+        LfProgress part =
+            lf_progress_part(progress, (double)i / places->len, (i + 1.) / places->len);
+        if (!inpaint_place(&job, g_array_index(places, Place, i), &part, error))
+            return NULL;
+    }
+    return g_steal_pointer(&patch);
+}

@@ -1,0 +1,250 @@
+/* The change is tabulated on a lattice of colours: a fine curve for each channel if that explains
+ * it, or else a coarser cube. The fit spreads the remaining error over the lattice again and again,
+ * counting large errors less, so that a local edit on top does not bend it. Colours that the
+ * reference view lacks get the change of their neighbours.
+ */
+#include "core/recolor/map.h"
+
+#include "core/base/simd.h"
+#include "core/numeric/filter.h"
+#include "core/numeric/linalg.h"
+#include "core/numeric/morphology.h"
+
+enum { CURVE_NODES = 256, CUBE_NODES = 33, ROUNDS = 12, SAMPLES = 100000, CORNERS = 8 };
+
+/* An error of up to one 8-bit level and a half is rounding; one of six levels is another edit. */
+#define CLOSE 0.006f
+#define FAR 0.024f
+
+/* Shares of the picture: its width and height that the edit spans, the pixels that the map explains
+ * closely, and the unedited ones that it would spoil. */
+#define WHOLE 0.9f
+#define EXPLAINED 0.85f
+#define SPOILED 0.001f
+
+/* Below half an 8-bit level. */
+#define NO_CHANGE 0.0015f
+
+struct LfColourMap {
+    gboolean cube;
+    int colours, side, nodes;
+    float scale;    /* from a value to a position on the lattice */
+    float *changes; /* for each node, three of them */
+};
+
+/* The nodes around a colour, for one channel of the curves or for all channels of the cube. */
+LF_INLINE int locate(const LfColourMap *map, const float colour[3], int channel, int nodes[CORNERS],
+                     float weights[CORNERS])
+{
+    int count = 1;
+    nodes[0] = 0;
+    weights[0] = 1;
+#pragma GCC unroll 3
+    for (int axis = 0; axis < 3; axis++, count *= 2) {
+        if (axis > 0 && !map->cube)
+            break;
+        float position =
+            lf_clamp(colour[map->cube ? axis : channel] * map->scale, 0, map->side - 1);
+        int below = MIN((int)position, map->side - 2);
+        for (int k = 0; k < count; k++) {
+            nodes[k] = nodes[k] * map->side + below;
+            nodes[count + k] = nodes[k] + 1;
+            weights[count + k] = weights[k] * (position - below);
+            weights[k] -= weights[count + k];
+        }
+    }
+    return count;
+}
+
+LF_INLINE void look_up(const LfColourMap *map, const float colour[3], float change[3])
+{
+    int nodes[CORNERS], count = 0;
+    float weights[CORNERS];
+    for (int c = 0; c < map->colours; c++) {
+        if (c == 0 || !map->cube)
+            count = locate(map, colour, c, nodes, weights);
+        change[c] = 0;
+        for (int k = 0; k < count; k++)
+            change[c] += weights[k] * map->changes[3 * nodes[k] + c];
+    }
+}
+
+/* Reads a pixel's colour and what the map misses of its change; gives the largest miss. */
+static float miss_at(const LfColourMap *map, const LfEdit *edit, size_t i, float colour[3],
+                     float miss[3])
+{
+    float largest = 0;
+    for (int c = 0; c < map->colours; c++)
+        colour[c] = lf_image_plane(edit->original, c)[i];
+    look_up(map, colour, miss);
+    for (int c = 0; c < map->colours; c++) {
+        miss[c] = lf_image_plane(edit->edited, c)[i] - colour[c] - miss[c];
+        largest = MAX(largest, fabsf(miss[c]));
+    }
+    return largest;
+}
+
+static size_t sampling_stride(const LfEdit *edit)
+{
+    return (lf_image_pixels(edit->original) / SAMPLES + 1) | 1;
+}
+
+/* Errors well above `tolerance` count little. `support` receives the weight on each value. */
+static void improve(LfColourMap *map, const LfEdit *edit, float tolerance, float *support)
+{
+    g_autofree float *sums = g_new0(float, 3 * map->nodes);
+    memset(support, 0, 3 * sizeof(float) * map->nodes);
+    for (size_t i = 0; i < lf_image_pixels(edit->original); i += sampling_stride(edit)) {
+        float colour[3] = {0}, miss[3], weights[CORNERS];
+        float trust = 1 / (1 + lf_square(miss_at(map, edit, i, colour, miss) / tolerance));
+        int nodes[CORNERS];
+        for (int c = 0; c < map->colours; c++)
+            for (int k = locate(map, colour, c, nodes, weights); k--;) {
+                sums[3 * nodes[k] + c] += trust * weights[k] * miss[c];
+                support[3 * nodes[k] + c] += trust * weights[k];
+            }
+    }
+    for (int i = 0; i < 3 * map->nodes; i++)
+        map->changes[i] += support[i] > 0 ? sums[i] / support[i] : 0;
+}
+
+/* Gives the values without support their neighbours' departure from `linear`, from the supported
+ * ones outwards.
+ */
+static void extend(LfColourMap *map, const float *linear, float *support)
+{
+    int count = 3 * map->nodes;
+    for (gboolean grew = TRUE; grew;) {
+        grew = FALSE;
+        g_autofree float *before = g_memdup2(support, count * sizeof(float));
+        for (int i = 0; i < count; i++) {
+            float sum = 0, found = 0;
+            for (int stride = 3; stride < count && before[i] == 0; stride *= map->side)
+                for (int way = -1; way <= 1; way += 2) {
+                    int place = i / stride % map->side + way;
+                    if (place >= 0 && place < map->side && before[i + way * stride] > 0) {
+                        sum += map->changes[i + way * stride] - linear[i + way * stride];
+                        found++;
+                    }
+                }
+            if (found > 0) {
+                map->changes[i] = linear[i] + sum / found;
+                grew = support[i] = 1;
+            }
+        }
+    }
+}
+
+/* The share of the pixels that the map explains closely; 0 if it spoils unedited ones. */
+static float merit(const LfColourMap *map, const LfEdit *edit)
+{
+    float close = 0, spoiled = 0, count = 0;
+    for (size_t i = 0; i < lf_image_pixels(edit->original); i += sampling_stride(edit), count++) {
+        float colour[3] = {0}, miss[3], largest = miss_at(map, edit, i, colour, miss);
+        close += largest < CLOSE;
+        spoiled += largest > CLOSE && !edit->changed->data[i];
+    }
+    return spoiled > SPOILED * count ? 0 : close / count;
+}
+
+/* The cube of the best linear map, which also holds for colours far from any in the picture. */
+static void fit_linear(LfColourMap *map, const LfEdit *edit)
+{
+    double normal[16] = {[0] = 1e-3, [5] = 1e-3, [10] = 1e-3}, factors[3][4] = {{0}};
+    for (size_t i = 0; i < lf_image_pixels(edit->original); i += sampling_stride(edit)) {
+        float terms[4] = {0, 0, 0, 1}, change[3];
+        miss_at(map, edit, i, terms, change);
+        for (int k = 0; k < 16; k++)
+            normal[k] += (double)terms[k / 4] * terms[k % 4];
+        for (int k = 0; k < 12; k++)
+            factors[k / 4][k % 4] += (double)change[k / 4] * terms[k % 4];
+    }
+    if (!lf_solve_symmetric(normal, 4, factors[0], 3))
+        return;
+    for (int i = 0; i < 3 * map->nodes; i++) {
+        int node = i / 3, red = node / map->side / map->side, green = node / map->side % map->side;
+        const double *own = factors[i % 3];
+        map->changes[i] =
+            (own[0] * red + own[1] * green + own[2] * (node % map->side)) / map->scale + own[3];
+    }
+}
+
+static LfColourMap *fit(const LfEdit *edit, gboolean cube)
+{
+    int colours = lf_colours(edit->original->channels), side = cube ? CUBE_NODES : CURVE_NODES;
+    int nodes = cube ? side * side * side : side;
+    float brightest = 1;
+    for (size_t i = 0; i < colours * lf_image_pixels(edit->original); i++)
+        brightest = MAX(brightest, edit->original->data[i]);
+    LfColourMap *map = g_new(LfColourMap, 1);
+    *map =
+        (LfColourMap){cube, colours, side, nodes, (side - 1) / brightest, g_new0(float, 3 * nodes)};
+    g_autofree float *support = g_new(float, 3 * nodes);
+    if (cube)
+        fit_linear(map, edit);
+    g_autofree float *linear = g_memdup2(map->changes, 3 * sizeof(float) * nodes);
+    for (int round = 0; round < ROUNDS; round++)
+        improve(map, edit, MAX(1.f / (1 << 2 * round), CLOSE), support);
+    extend(map, linear, support);
+    return map;
+}
+
+LfColourMap *lf_colour_map_fit(const LfEdit *edit)
+{
+    LfRect bounds = lf_mask_bounds(edit->changed);
+    if (bounds.width < WHOLE * edit->changed->width ||
+        bounds.height < WHOLE * edit->changed->height)
+        return NULL;
+    g_autoptr(LfColourMap) curves = fit(edit, FALSE);
+    g_autoptr(LfColourMap) cube = curves->colours == 3 ? fit(edit, TRUE) : NULL;
+    float of_curves = merit(curves, edit), of_cube = cube ? merit(cube, edit) : 0;
+    /* The cube can also learn a local edit by its colours, so the curves win a close race. */
+    if (of_curves >= EXPLAINED && 1 - of_curves <= 2 * (1 - of_cube) + 0.05f)
+        return g_steal_pointer(&curves);
+    return of_cube >= EXPLAINED ? g_steal_pointer(&cube) : NULL;
+}
+
+LF_VECTORISED LfMask *lf_colour_map_apply(const LfColourMap *map, LfImage *image)
+{
+    LfMask *changed = lf_mask_new(image->width, image->height);
+    const LfColourMap own = *map;
+    size_t pixels = lf_image_pixels(image);
+    for (size_t i = 0; i < pixels; i++) {
+        float colour[3] = {0}, change[3] = {0};
+        for (int c = 0; c < own.colours; c++)
+            colour[c] = image->data[c * pixels + i];
+        look_up(&own, colour, change);
+        if (MAX(fabsf(change[0]), MAX(fabsf(change[1]), fabsf(change[2]))) < NO_CHANGE)
+            continue;
+        changed->data[i] = 1;
+        for (int c = 0; c < own.colours; c++)
+            image->data[c * pixels + i] = MAX(colour[c] + change[c], MIN(colour[c], 0.f));
+    }
+    return changed;
+}
+
+LfEdit *lf_colour_map_remainder(const LfColourMap *map, const LfEdit *edit)
+{
+    g_autoptr(LfImage) mapped = lf_image_copy(edit->original);
+    lf_mask_free(lf_colour_map_apply(map, mapped));
+    g_autoptr(LfImage) miss = lf_image_new(mapped->width, mapped->height, 1);
+    for (int c = 0; c < mapped->channels; c++)
+        for (size_t i = 0; i < lf_image_pixels(miss); i++)
+            miss->data[i] = MAX(miss->data[i], fabsf(lf_image_plane(edit->edited, c)[i] -
+                                                     lf_image_plane(mapped, c)[i]));
+    lf_blur_box(miss, 1); /* a lone pixel of a rare colour is no edit */
+    g_autoptr(LfMask) far = lf_mask_above(miss, 0, FAR);
+    if (lf_mask_count(far) == 0)
+        return NULL;
+    LfEdit *remainder = g_new(LfEdit, 1);
+    *remainder =
+        (LfEdit){g_steal_pointer(&mapped), lf_image_copy(edit->edited), lf_mask_grow(far, 3), NULL};
+    return remainder;
+}
+
+void lf_colour_map_free(LfColourMap *map)
+{
+    if (map)
+        g_free(map->changes);
+    g_free(map);
+}

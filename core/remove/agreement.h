@@ -1,0 +1,14 @@
+/* How well the views that see a point agree on its colour. */
+#pragma once
+
+#include "core/remove/witness.h"
+
+enum { LF_AGREEMENT_RUN = 48 };
+
+/* The spread of a point that no view sees. Only a smaller one is evidence. */
+#define LF_SPREAD_UNSEEN 1.5f
+
+/* For each pixel of `rect` in the reference view, which is at most LF_AGREEMENT_RUN wide: the
+ * spread of the views' colours if it had this disparity, in units of the witnesses' noise. */
+void lf_agreement_measure(const LfWitnesses *witnesses, LfRect rect, float disparity,
+                          float *spreads);

@@ -1,0 +1,7 @@
+core_sources += files(
+  'agreement.c',
+  'remove.c',
+  'setting.c',
+  'uncover.c',
+  'witness.c',
+)

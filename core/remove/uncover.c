@@ -1,0 +1,194 @@
+/* A plane sweep without a reference picture. For each disparity that occurs beside a pixel of the
+ * hole, the views that would see past the object are compared with each other, and the disparity at
+ * which they agree best is taken, if they agree about as well as they do elsewhere.
+ *
+ * A few neighbouring views agree on almost anything, so their word counts for little against the
+ * depth of the surroundings. A surface that nowhere reaches the hole's edge is not looked for.
+ */
+#include "core/remove/uncover.h"
+
+#include "core/base/simd.h"
+#include "core/numeric/filter.h"
+#include "core/numeric/morphology.h"
+#include "core/remove/agreement.h"
+
+/* In pixels. */
+enum {
+    WINDOW = 2,      /* the radius over which agreement is averaged */
+    NEIGHBOURS = 10, /* depths this near to a pixel are tried for it */
+    TILE = LF_AGREEMENT_RUN - 4 * WINDOW
+};
+
+/* In pixels of parallax in the outermost view. */
+static const float STEP = 0.5f, SLACK = 1;
+
+/* The share of a pixel's own spread in its cost. */
+static const float OWN_SHARE = 0.4f;
+
+/* The cost of leaving the depth of the surroundings, which is reached at two pixels of parallax. */
+static const float DEPARTURE = 0.25f;
+
+/* Every picture covers the witnesses' region. */
+typedef struct {
+    const LfWitnesses *witnesses;
+    float reach;
+    LfMask *hole;
+    LfImage *expected, *lowest, *highest; /* disparities, from the surroundings */
+    LfImage *colours;                     /* the result, */
+    LfMask *found;                        /* where there is one */
+} Sweep;
+
+/* A pixel's own spread, and that of the best of the windows that hold it: beside a depth edge one
+ * of them lies wholly on its side. */
+static void measure(const LfWitnesses *witnesses, LfRect rect, float disparity, float *costs)
+{
+    lf_agreement_measure(witnesses, rect, disparity, costs);
+    g_autoptr(LfImage) merits = lf_image_new(rect.width, rect.height, 1);
+    for (size_t i = 0; i < lf_rect_area(rect); i++)
+        merits->data[i] = -costs[i];
+    lf_blur_box(merits, WINDOW);
+    lf_filter_max(merits, WINDOW);
+    for (size_t i = 0; i < lf_rect_area(rect); i++)
+        costs[i] = lf_mix(-merits->data[i], costs[i], OWN_SHARE);
+}
+
+/* The disparities to try in a tile. FALSE if it has none of the hole. */
+static gboolean tile_range(const Sweep *sweep, LfRect tile, float *low, float *high)
+{
+    *low = INFINITY;
+    *high = -INFINITY;
+    for (int y = tile.y; y < tile.y + tile.height; y++)
+        for (int x = tile.x; x < tile.x + tile.width; x++)
+            if (lf_mask_row(sweep->hole, y)[x]) {
+                *low = MIN(*low, lf_image_row(sweep->lowest, 0, y)[x]);
+                *high = MAX(*high, lf_image_row(sweep->highest, 0, y)[x]);
+            }
+    return *low <= *high;
+}
+
+/* `costs` holds one picture of the tile and its margin for each disparity. */
+static void decide(const Sweep *sweep, int x, int y, const float *costs, size_t stride, float low,
+                   int count)
+{
+    size_t at = (size_t)y * sweep->hole->width + x;
+    float step = STEP / sweep->reach, least = INFINITY;
+    int best = 0;
+    for (int k = 0; k < count; k++) {
+        float disparity = low + k * step;
+        float departure = fabsf(disparity - sweep->expected->data[at]) * sweep->reach;
+        float cost = costs[k * stride] + DEPARTURE * MIN(departure / 2, 1);
+        if (cost < least && disparity >= sweep->lowest->data[at] &&
+            disparity <= sweep->highest->data[at]) {
+            least = cost;
+            best = k;
+        }
+    }
+    float here = costs[best * stride], between = 0, colour[LF_MAX_CHANNELS];
+    if (best > 0 && best + 1 < count) { /* the bottom of the parabola through three */
+        float before = costs[(best - 1) * stride], after = costs[(best + 1) * stride];
+        between =
+            lf_clamp((before - after) / MAX(2 * (before + after - 2 * here), 1e-6f), -.5f, .5f);
+    }
+    if (here >= LF_SPREAD_UNSEEN ||
+        !lf_witnesses_colour(sweep->witnesses, x, y, low + (best + between) * step, colour))
+        return;
+    sweep->found->data[at] = 1;
+    for (int c = 0; c < sweep->colours->channels; c++)
+        lf_image_plane(sweep->colours, c)[at] = colour[c];
+}
+
+static void sweep_tile(const Sweep *sweep, LfRect tile)
+{
+    float low, high, step = STEP / sweep->reach;
+    if (!tile_range(sweep, tile, &low, &high))
+        return;
+    int count = (int)((high - low) / step) + 1;
+    LfRect rect = lf_rect_grow(tile, 2 * WINDOW);
+    size_t stride = lf_rect_area(rect);
+    g_autofree float *costs = g_new(float, stride *count);
+    for (int k = 0; k < count; k++)
+        measure(sweep->witnesses, rect, low + k * step, costs + k * stride);
+    for (int y = tile.y; y < tile.y + tile.height; y++)
+        for (int x = tile.x; x < tile.x + tile.width; x++)
+            if (lf_mask_row(sweep->hole, y)[x])
+                decide(sweep, x, y, costs + (y - rect.y) * rect.width + x - rect.x, stride, low,
+                       count);
+}
+
+/* With `sign` 1, the largest disparity near each pixel and some slack; with -1, the smallest. */
+static LfImage *extreme(const LfImage *expected, float sign, float reach)
+{
+    LfImage *bound = lf_image_copy(expected);
+    for (size_t i = 0; i < lf_image_pixels(bound); i++)
+        bound->data[i] *= sign;
+    lf_filter_max(bound, NEIGHBOURS);
+    for (size_t i = 0; i < lf_image_pixels(bound); i++)
+        bound->data[i] = sign * (bound->data[i] + SLACK / reach);
+    return bound;
+}
+
+/* The background's disparity, continued smoothly into the hole. */
+static LfImage *expect(const LfSetting *setting)
+{
+    g_autoptr(LfImage) weight = lf_mask_to_image(setting->behind);
+    LfImage *expected = lf_image_copy(setting->disparity);
+    lf_fill_smoothly(expected, weight);
+    return expected;
+}
+
+/* Around the hole, as far as the object and what is behind it move in any view. */
+static LfRect region_of(const LfSetting *setting, const LfImage *expected)
+{
+    float largest = 0;
+    for (size_t i = 0; i < lf_image_pixels(expected); i++)
+        if (setting->hole->data[i])
+            largest = MAX(largest, MAX(fabsf(expected->data[i]), fabsf(setting->object->data[i])));
+    LfRect around =
+        lf_rect_grow(lf_mask_bounds(setting->hole), NEIGHBOURS + (int)(largest * setting->reach));
+    return lf_rect_intersect(around, lf_image_rect(expected));
+}
+
+/* Islands are dropped. They are chance agreements, or lie within a selected shadow, of which they
+ * would be the only trace. */
+static void keep_what_joins_the_edge(LfMask *found, const LfMask *hole)
+{
+    g_autoptr(LfMask) known = lf_mask_inverted(hole);
+    g_autoptr(LfMask) edge = lf_mask_grow(known, 1);
+    int parts;
+    g_autofree int *labels = lf_mask_label(found, &parts);
+    g_autofree guint8 *joined = g_new0(guint8, parts + 1);
+    for (size_t i = 0; i < lf_mask_pixels(found); i++)
+        joined[labels[i]] |= edge->data[i];
+    for (size_t i = 0; i < lf_mask_pixels(found); i++)
+        found->data[i] &= joined[labels[i]];
+}
+
+gboolean lf_uncover(const LfSource *source, const LfSetting *setting, LfImage *image,
+                    LfMask *missing, const LfProgress *progress, GError **error)
+{
+    LfProgress reading = lf_progress_part(progress, 0, 0.5);
+    g_autoptr(LfImage) everywhere = expect(setting);
+    LfRect rect = region_of(setting, everywhere);
+    g_autoptr(LfWitnesses) witnesses = lf_witnesses_new(
+        source, setting, lf_rect_move(rect, setting->rect.x, setting->rect.y), &reading, error);
+    if (!witnesses)
+        return FALSE;
+    g_autoptr(LfMask) hole = lf_mask_crop(setting->hole, rect);
+    g_autoptr(LfImage) expected = lf_image_crop(everywhere, rect);
+    g_autoptr(LfImage) lowest = extreme(expected, -1, setting->reach);
+    g_autoptr(LfImage) highest = extreme(expected, 1, setting->reach);
+    g_autoptr(LfImage) colours = lf_image_new(rect.width, rect.height, image->channels);
+    g_autoptr(LfMask) found = lf_mask_new(rect.width, rect.height);
+    Sweep sweep = {witnesses, setting->reach, hole, expected, lowest, highest, colours, found};
+    g_autoptr(GArray) tiles = lf_rect_tiles(lf_mask_bounds(hole), TILE);
+#pragma omp parallel for schedule(dynamic)
+    for (guint i = 0; i < tiles->len; i++)
+        if (lf_progress_step(progress, 0.5 + 0.5 * i / tiles->len, NULL))
+            sweep_tile(&sweep, g_array_index(tiles, LfRect, i));
+    keep_what_joins_the_edge(found, hole);
+    lf_image_paste(image, rect, colours, found);
+    g_autoptr(LfMask) placed =
+        lf_mask_crop(found, lf_rect_move(lf_image_rect(image), -rect.x, -rect.y));
+    lf_mask_subtract(missing, placed);
+    return lf_progress_step(progress, 1, error);
+}
