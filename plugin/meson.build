@@ -2,6 +2,7 @@ plugin_sources = files(
   'call.c',
   'document/axes.c',
   'document/central.c',
+  'document/composite.c',
   'document/create.c',
   'document/document.c',
   'document/lineup.c',

@@ -4,33 +4,9 @@
 
 #include "core/base/error.h"
 #include "core/base/params.h"
+#include "plugin/document/composite.h"
 #include "plugin/document/pixels.h"
-#include "plugin/document/profile.h"
 #include "plugin/document/role.h"
-
-static gboolean is_left_out(const LfDocument *document, gint32 layer, gint32 left_out)
-{
-    LfRoleKind kind = lf_role_get(layer).kind;
-    for (int view = 0; kind == LF_ROLE_VIEW && view < lf_grid_count(&document->source.grid); view++)
-        if (document->views[view] == layer)
-            return TRUE;
-    return layer == left_out || kind == LF_ROLE_VIEWS || kind == LF_ROLE_DEPTH;
-}
-
-/* Hides, in the copy of a group, what is left out of the original. */
-static void prune(const LfDocument *document, gint32 group, gint32 copy, gint32 left_out)
-{
-    if (!gimp_item_is_group(group))
-        return;
-    int count;
-    g_autofree gint32 *children = gimp_item_get_children(group, &count);
-    g_autofree gint32 *copies = gimp_item_get_children(copy, &count);
-    for (int i = 0; i < count; i++)
-        if (is_left_out(document, children[i], left_out))
-            gimp_item_set_visible(copies[i], FALSE);
-        else
-            prune(document, children[i], copies[i], left_out);
-}
 
 /* With the views and the Central view apart, every pixel would seem to be edited. */
 static gboolean check_layers(const LfDocument *document, GError **error)
@@ -38,7 +14,7 @@ static gboolean check_layers(const LfDocument *document, GError **error)
     gint32 floating = gimp_image_get_floating_sel(document->image);
     if (floating != -1) {
         gint32 target = gimp_image_floating_sel_attached_to(document->image);
-        if (!gimp_item_is_layer(target) || is_left_out(document, target, LF_AUTO))
+        if (!gimp_item_is_layer(target) || lf_composite_leaves_out(document, target, LF_AUTO))
             return lf_fail(error, LF_ERROR_INPUT,
                            _("A floating selection is not part of the picture yet. Choose Layer > "
                              "Anchor Layer first."));
@@ -60,33 +36,9 @@ static gboolean check_layers(const LfDocument *document, GError **error)
                    name, own.x, own.y, views.x, views.y);
 }
 
-/* Composites copies in a scratch image. They share their tiles with the originals, and neither
- * visible channels nor hidden colour components of the artist's image can get into the result. */
 LfImage *lf_pending_visible(const LfDocument *document, gint32 left_out, GError **error)
 {
-    if (!check_layers(document, error))
-        return NULL;
-    gint32 image = document->image;
-    LfFormat format = document->source.format;
-    gint32 scratch = lf_pixels_new_image(gimp_image_width(image), gimp_image_height(image), format);
-    gimp_image_undo_disable(scratch);
-    g_autoptr(GBytes) profile = lf_profile_get(image, format);
-    lf_profile_set(scratch, profile);
-    int count;
-    g_autofree gint32 *layers = gimp_image_get_layers(image, &count);
-    for (int i = count - 1; i >= 0; i--) {
-        if (!gimp_item_get_visible(layers[i]) || is_left_out(document, layers[i], left_out))
-            continue;
-        gint32 copy = gimp_layer_new_from_drawable(layers[i], scratch);
-        gimp_image_insert_layer(scratch, copy, 0, 0);
-        prune(document, layers[i], copy, left_out);
-    }
-    gint32 composite = gimp_layer_new_from_visible(scratch, scratch, "");
-    gimp_image_insert_layer(scratch, composite, 0, 0);
-    LfImage *visible =
-        lf_pixels_read_placed(composite, document->picture, lf_colours(format.channels) + 1);
-    gimp_image_delete(scratch);
-    return visible;
+    return check_layers(document, error) ? lf_composite(document, left_out) : NULL;
 }
 
 gboolean lf_pending_selection(const LfDocument *document, LfImage **selection, GError **error)

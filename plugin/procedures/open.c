@@ -10,6 +10,19 @@ static LfOutcome *read_files(gconstpointer options, gpointer path, const LfProgr
     return opened ? g_steal_pointer(&opened->outcome) : NULL;
 }
 
+/* Gives the image a title. Without an extension, File > Save still asks for a name. */
+static gboolean name_after(const LfCall *call, const char *path)
+{
+    g_autofree char *name = g_canonicalize_filename(path, NULL);
+    char *base = strrchr(name, G_DIR_SEPARATOR), *dot = strrchr(base, '.');
+    if (dot && !g_file_test(name, G_FILE_TEST_IS_DIR))
+        *dot = '\0';
+    g_strdelimit(base, ".", '_');
+    if (g_utf8_validate(name, -1, NULL))
+        gimp_image_set_filename(call->result, name);
+    return TRUE;
+}
+
 static gboolean open_path(LfCall *call, char *path, GError **error)
 {
     LfTask task = {.compute = read_files, .data = path};
@@ -19,12 +32,13 @@ static gboolean open_path(LfCall *call, char *path, GError **error)
 static gboolean run(LfCall *call, GError **error)
 {
     if (!lf_call_is_interactive(call) && call->path)
-        return open_path(call, call->path, error);
+        return open_path(call, call->path, error) && name_after(call, call->path);
     if (!lf_call_is_interactive(call))
         return lf_fail(error, LF_ERROR_OPTION, _("The path is empty. Name a folder or file."));
     GtkWidget *dialog = lf_call_new_dialog(call, _("_Open"));
     return lf_call_finish(call, NULL, lf_open_dialog_run(dialog, &call->path, call->options, error),
-                          error);
+                          error) &&
+           name_after(call, call->path);
 }
 
 static gboolean run_sample(LfCall *call, GError **error)

@@ -53,6 +53,9 @@ def test_every_precision(gimp, precision, grey, alpha):
         return image
 
     image = converted(scene().views)
+    if not grey:  # a mask makes GIMP composite the layers, with its own rounding
+        layer = gimp.image_get_active_layer(image)
+        gimp.layer_add_mask(layer, gimp.layer_create_mask(layer, 0))
     beside = [view_bytes(gimp, image, x, 40) for x in range(40, 52)]
     gimp.lf("propagate", image, "")
     assert [view_bytes(gimp, image, x, 40) for x in range(40, 52)] == beside
@@ -150,3 +153,14 @@ def test_export_mentions_an_edit_that_is_not_propagated(gimp):
     gimp.lf("propagate", image, "")
     export_views(gimp, image)
     assert gimp.messages().count("has not been propagated") == warnings + 1
+
+
+@pytest.mark.parametrize("opacity, mode, alpha", [(100, 28, 1), (100, 28, 0.5), (60, 28, 1), (100, 30, 1), (100, 0, 0.5)])
+def test_the_reference_view_becomes_what_gimp_shows(gimp, opacity, mode, alpha):
+    image = open_views(gimp, scene().views)
+    layer = add_layer(gimp, image, scene().without[1, 1], alpha * scene().masks[1, 1])
+    gimp.layer_set_opacity(layer, opacity)
+    gimp.layer_set_mode(layer, mode)
+    gimp.layer_set_offsets(layer, -3, 2)
+    gimp.lf("propagate", image, "")
+    assert np.array_equal(export_views(gimp, image)[1, 1], layer_pixels(gimp, gimp.image_flatten(gimp.image_duplicate(image))))
