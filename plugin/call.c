@@ -16,9 +16,14 @@ char *lf_call_title(const LfCall *call)
     return g_strchomp(title);
 }
 
-/* libgimp drops updates too small to see. */
-static void report(double fraction, G_GNUC_UNUSED gpointer data)
+/* Each update is a round trip to GIMP, so there are no more than the eye can follow. */
+static void report(double fraction, gpointer data)
 {
+    LfCall *call = data;
+    gint64 now = g_get_monotonic_time();
+    if (now - call->reported < G_USEC_PER_SEC / 25)
+        return;
+    call->reported = now;
     gimp_progress_update(fraction);
 }
 
@@ -28,7 +33,7 @@ void lf_call_start_progress(LfCall *call)
         return;
     g_autofree char *title = lf_call_title(call);
     gimp_progress_init(title);
-    call->progress = lf_progress_new(report, NULL, NULL);
+    call->progress = lf_progress_new(report, call, NULL);
 }
 
 LfOutcome *lf_call_compute(LfCall *call, const LfTask *task, GError **error)

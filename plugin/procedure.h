@@ -47,7 +47,8 @@ struct LfCall {
     GArray *images;   /* gint32; from the menu, the last ones used that still exist */
     gpointer options; /* the parsed struct; from the menu, the last values used */
     LfProgress progress;
-    gint32 result; /* set by the procedure if it returns something */
+    gint64 reported; /* when the progress bar last moved */
+    gint32 result;   /* set by the procedure if it returns something */
 };
 
 static inline gboolean lf_call_is_interactive(const LfCall *call)

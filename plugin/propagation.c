@@ -34,7 +34,8 @@ gboolean lf_call_propagate(LfCall *call, LfPropagation propagation, size_t depth
                            GError **error)
 {
     g_autoptr(LfDocument) document = lf_document_open(call->image, error);
-    if (!document || !lf_document_check_writable(document, error))
+    /* Writing checks the locks too, but the artist should hear of one before the dialog. */
+    if (!document || (lf_call_is_interactive(call) && !lf_document_check_writable(document, error)))
         return FALSE;
     gint32 layer = G_STRUCT_MEMBER(int, call->options, depth_layers);
     g_autoptr(LfEdit) edit = lf_pending_edit(document, layer, error);
