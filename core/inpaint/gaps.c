@@ -62,6 +62,12 @@ static int mirror_image(const LfMask *covered, const LfMask *zone, int x, int y,
     return from;
 }
 
+/* Beyond its border, the picture is continued by its mirror image. */
+static float reflect(float position, int size)
+{
+    return (float)(size - 1) - fabsf((float)(size - 1) - fabsf(position));
+}
+
 void lf_gaps_fill(const LfHole *hole, const LfImage *carried, LfOffset offset,
                   const LfMask *covered, const LfMask *zone, LfImage *predicted)
 {
@@ -73,10 +79,12 @@ void lf_gaps_fill(const LfHole *hole, const LfImage *carried, LfOffset offset,
             float source_x = (float)x + carried->data[at] * offset.u;
             float source_y = (float)y + carried->data[at] * offset.v;
             int i = (int)lrintf(source_x), j = (int)lrintf(source_y);
-            if (hole->behind && lf_rect_contains(lf_image_rect(carried), i, j) &&
-                lf_mask_row(hole->invented, j)[i]) {
-                lf_sample_cubic(hole->behind, &source_x, &source_y, 1, predicted->data + at,
-                                pixels);
+            gboolean outside = !lf_rect_contains(lf_image_rect(carried), i, j);
+            if (outside || (hole->behind && lf_mask_row(hole->invented, j)[i])) {
+                source_x = reflect(source_x, zone->width);
+                source_y = reflect(source_y, zone->height);
+                lf_sample_cubic(outside ? hole->edited : hole->behind, &source_x, &source_y, 1,
+                                predicted->data + at, pixels);
                 continue;
             }
             int from = mirror_image(covered, zone, x, y, offset);

@@ -107,4 +107,5 @@ void lf_hole_clear(LfHole *hole)
     lf_image_free(hole->background);
     lf_image_free(hole->behind);
     lf_mask_free(hole->invented);
+    lf_image_free(hole->frame);
 }

@@ -19,6 +19,7 @@ typedef struct {
     LfImage *background; /* the disparity of the reference view after the edit */
     LfImage *behind;     /* `edited` with the occluders in `invented` filled in; or NULL */
     LfMask *invented;
+    LfImage *frame;      /* of frame.h, if it has been lifted off `edited`; or NULL */
     LfMask **footprints; /* for each view that has an image: where the removed object shows */
     float reach;         /* that of the grid, and at least 1 */
     int channels;        /* those to propagate: alpha counts only if the edit changed it */

@@ -3,6 +3,7 @@ core_sources += files(
   'completion.c',
   'epipolar.c',
   'evidence.c',
+  'frame.c',
   'gaps.c',
   'hole.c',
   'match.c',

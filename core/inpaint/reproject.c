@@ -6,6 +6,7 @@
 
 #include "core/base/simd.h"
 #include "core/geometry/warp.h"
+#include "core/inpaint/frame.h"
 #include "core/inpaint/gaps.h"
 #include "core/inpaint/match.h"
 #include "core/inpaint/stripes.h"
@@ -111,6 +112,8 @@ static void inpaint_view(LfHole *hole, int index, const LfStripes *stripes,
     g_autoptr(LfImage) predicted = lf_warp_image(hole->edited, carried, needed, offset);
     lf_gaps_fill(hole, carried, offset, covered, needed, predicted);
     lf_match_view(predicted, view, carried, ring, zone);
+    if (hole->frame)
+        lf_frame_restore(hole->frame, predicted);
     lf_match_seam(predicted, view, ring, lf_colours(hole->channels));
     g_autoptr(LfImage) misses = lf_match_misses(predicted, view, ring, lf_colours(hole->channels));
     lf_stripes_continue(stripes, misses, ring, predicted);
@@ -131,6 +134,9 @@ gboolean lf_reproject_inpaint(LfHole *hole, const LfReprojectOptions *options,
                               const LfProgress *progress, GError **error)
 {
     const LfField *field = hole->field;
+    if (!hole->frame)
+        hole->frame =
+            lf_frame_lift(hole->edited, field->rect, hole->picture_width, hole->picture_height);
     if (!lf_gaps_prepare(hole, progress, error))
         return FALSE;
     g_autoptr(LfStripes) stripes = lf_stripes_new(field->rect.width, field->rect.height);

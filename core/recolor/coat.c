@@ -16,6 +16,9 @@
 #define OTHER_COLOUR 3.f
 #define LEAST_NOISE 0.003f
 
+/* The share of the paint's strength that the model may leave on a surface that is not painted. */
+#define LEFTOVER 0.08f
+
 enum { SAMPLES = 2048, FEWEST_SAMPLES = 24 };
 
 typedef struct {
@@ -185,22 +188,33 @@ static float least_change(const LfPaint *paint, const LfCoat *coat, int x, int y
            paint->strength * MAX(distance - LF_VISIBLE_REACH, 0.f) / (2 * LF_COVERED_REACH);
 }
 
+static float largest_of(const float *change, int channels)
+{
+    float largest = 0;
+    for (int c = 0; c < channels; c++)
+        largest = MAX(largest, fabsf(change[c]));
+    return largest;
+}
+
 /* FALSE if the pixel stays as it is. */
 static gboolean paint_pixel(const LfPaint *paint, const LfCoat *coat, const LfImage *expected,
                             const Likeness *likeness, int x, int y, LfImage *view)
 {
     size_t i = (size_t)y * view->width + x;
-    float colour[LF_MAX_CHANNELS], change[LF_MAX_CHANNELS], largest = 0;
+    float colour[LF_MAX_CHANNELS], change[LF_MAX_CHANNELS];
     lf_image_pixel(coat->change, i, change);
     for (int c = 0; c < view->channels; c++)
         colour[c] = likeness->gain[c] * lf_image_plane(view, c)[i];
     float difference = difference_at(view, expected, likeness->gain, i) / likeness->noise;
     float share = coat->hidden->data[i] ? 1 : lf_smoothstep(SAME_COLOUR, OTHER_COLOUR, difference);
+    float carried = largest_of(change, view->channels);
     if (share > 0)
         correct(paint, coat, x, y, colour, share, change);
-    for (int c = 0; c < view->channels; c++)
-        largest = MAX(largest, fabsf(change[c]));
-    if (largest <= least_change(paint, coat, x, y))
+    float largest = largest_of(change, view->channels);
+    /* If the model finds the pixel to be another surface, what it leaves is only its error. */
+    gboolean refused =
+        (coat->hidden->data[i] || largest < carried / 2) && largest < LEFTOVER * paint->strength;
+    if (refused || largest <= least_change(paint, coat, x, y))
         return FALSE;
     for (int c = 0; c < view->channels; c++) {
         float *value = lf_image_plane(view, c) + i;

@@ -43,13 +43,14 @@ static void find_cover(LfPaint *paint, const LfMask *changed)
     paint->continued = lf_image_copy(paint->disparity);
     lf_fill_smoothly(paint->continued, weight);
     paint->covered = lf_mask_new(changed->width, changed->height);
-    for (size_t i = 0; i < lf_mask_pixels(changed); i++)
-        paint->covered->data[i] =
-            weight->data[i] == 0 &&
-            paint->distance->data[i] <=
-                (paint->disparity->data[i] > paint->continued->data[i] + paint->gap
-                     ? LF_COVERED_REACH
-                     : 1.5f);
+    for (size_t i = 0; i < lf_mask_pixels(changed); i++) {
+        /* No view looks further behind a cover than its parallax against the surface. */
+        float ahead = paint->disparity->data[i] - paint->continued->data[i];
+        float reach = ahead > paint->gap
+                          ? MIN(2 * ahead / paint->gap + 2 * LF_SPILL, LF_COVERED_REACH)
+                          : 1.5f;
+        paint->covered->data[i] = weight->data[i] == 0 && paint->distance->data[i] <= reach;
+    }
 }
 
 static float mean_size(const LfImage *change, const LfMask *changed)

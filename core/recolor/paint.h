@@ -8,7 +8,7 @@
 /* In pixels from the edit: how far visible pixels may change, and how far the painted surface may
  * go on behind a nearer one. */
 #define LF_VISIBLE_REACH 2.5f
-#define LF_COVERED_REACH 20.f
+#define LF_COVERED_REACH 16.f
 
 /* Two 8-bit levels. */
 #define LF_FAINT 0.008f

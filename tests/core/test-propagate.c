@@ -208,6 +208,31 @@ static void test_large_hole_at_the_border(void)
     }
 }
 
+/* A decoder's dark line at the border is not part of the scene, and must stay one pixel wide. */
+static void test_dark_frame_stays_in_place(void)
+{
+    LfScene scene = scene_of(5, 5);
+    scene.parallax = 2;
+    g_auto(Removal) removal = removal_new(scene);
+    LfRect rect = {scene.width / 2, 0, scene.width / 2, scene.height};
+    LfStack *stacks[] = {removal.before, removal.truth};
+    for (int i = 0; i < 2; i++) {
+        crop_stack(stacks[i], rect);
+        for (int at = 0; at < 25 * rect.height; at++)
+            memset(lf_raster_at(stacks[i]->views[at % 25], 0, at / 25), 0, 3);
+    }
+    retouch(&removal);
+    propagate(&removal, "");
+    for (int view = 10; view < 15; view++) {
+        g_autoptr(LfImage) result = result_of(&removal, view);
+        float greens[8] = {0};
+        for (int at = 0; at < 8 * 16; at++)
+            greens[at % 8] += lf_image_row(result, 1, 30 + at / 8)[at % 8] / 16;
+        for (int x = 0; x < 8; x++)
+            g_assert_true((greens[x] < 0.15f) == (x == 0));
+    }
+}
+
 /* Gives the first view a colour cast, a falloff to the right, and noise. */
 static void degrade(LfStack *stack, float noise)
 {
@@ -327,6 +352,7 @@ int main(int argc, char **argv)
     g_test_add_func("/propagate/wide-parallax", test_wide_parallax);
     g_test_add_func("/propagate/occluder-stays", test_occluder_stays);
     g_test_add_func("/propagate/large-hole-at-the-border", test_large_hole_at_the_border);
+    g_test_add_func("/propagate/dark-frame-stays-in-place", test_dark_frame_stays_in_place);
     g_test_add_func("/propagate/matches-colour-and-grain", test_matches_colour_and_grain);
     g_test_add_func("/propagate/follows-the-painting", test_follows_the_painting);
     g_test_add_func("/propagate/depth-layers", test_depth_layers);
