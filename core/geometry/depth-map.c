@@ -7,7 +7,7 @@
 const LfParam lf_depth_map_params[] = {
     {"raw", LF_PARAM_BOOLEAN, offsetof(LfDepthMapOptions, raw), "false", N_("Ra_w values"),
      N_("A 32-bit image whose values are the disparities, in pixels per view step. Otherwise the "
-        "greys run from black for the farthest to white for the nearest."),
+        "grays run from black for the farthest to white for the nearest."),
      .flags = 0},
     {0}};
 
@@ -45,7 +45,7 @@ LfDisparity *lf_depth_map_estimate(const LfSource *source, const LfProgress *pro
     if (lf_field_present(field) < 2) {
         lf_fail(error, LF_ERROR_INPUT,
                 _("Depth cannot be measured from one view. Open a light field whose reference view "
-                  "has neighbours that are not missing or black."));
+                  "has neighbors that are not missing or black."));
         return NULL;
     }
     lf_progress_stage(progress, "disparity");

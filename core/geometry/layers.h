@@ -10,10 +10,6 @@ enum { LF_MAX_LAYERS = 8 };
  * "not said", so strokes of one grey give one layer that covers everything. */
 LfImage *lf_layers_spread(const LfImage *strokes, const LfImage *guide);
 
-/* The spreading alone: gives every pixel whose label is LF_NO_LABEL one of the `count` others. */
-enum { LF_NO_LABEL = 255 };
-void lf_labels_spread(guint8 *labels, int count, const LfImage *guide);
-
 /* The distinct values of `layers`, or of a part of it, from far to near. Returns their number. */
 int lf_layers_list(const LfImage *layers, float values[LF_MAX_LAYERS]);
 

@@ -12,6 +12,7 @@ core_sources += files(
   'refine.c',
   'segment.c',
   'semiglobal.c',
+  'sketch.c',
   'superpixels.c',
   'survey.c',
   'sweep.c',
