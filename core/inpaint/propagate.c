@@ -25,11 +25,11 @@ const LfParam lf_propagate_params[] = {
                                    {0}},
      .flags = LF_PARAM_ADVANCED},
     {"depth-layers", LF_PARAM_LAYER, AT(depth_layers), "auto", N_("_Depth layers"),
-     N_("A layer painted in grey, lighter for nearer. By default the Depth layers layer, if there "
+     N_("A layer painted in gray, lighter for nearer. By default the Depth layers layer, if there "
         "is one."),
      .flags = LF_PARAM_ADVANCED},
     {"penalty", LF_PARAM_CHOICE, AT(penalty), "rank", N_("Low-rank _penalty"),
-     N_("What low-rank completion minimises. The trace norm is blurrier."),
+     N_("What low-rank completion minimizes. The trace norm is blurrier."),
      .choices = (const LfChoice[]){{"rank", N_("Rank")}, {"trace-norm", N_("Trace norm")}, {0}},
      .flags = LF_PARAM_ADVANCED},
     {"warps", LF_PARAM_INTEGER, AT(warps), "200", N_("Low-rank _warps"),

@@ -125,7 +125,7 @@ LfOutcome *lf_gather(const LfViewFile *files, LfGrid grid, const LfProgress *pro
     g_autofree char *name = display_name(files[model]);
     if (converted > 0)
         outcome->note = g_strdup_printf(
-            _("The views differ in colour profile. %d of them were converted to match “%s”."),
+            _("The views differ in color profile. %d of them were converted to match “%s”."),
             converted, name);
     return outcome;
 }

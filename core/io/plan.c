@@ -215,7 +215,7 @@ static char *list_losses(const LfExportPlan *plan)
     if (own.type >= LF_HALF && stored.type < LF_HALF)
         *next++ = _("Values above white are clipped; OpenEXR, PFM and TIFF can keep them.");
     if (lf_codec_drops_profile(plan->codec, own, plan->input.profile))
-        *next++ = _("This format cannot carry the colour profile, so the colours are converted to "
+        *next++ = _("This format cannot carry the color profile, so the colors are converted to "
                     "sRGB.");
     return next == losses ? NULL : g_strjoinv(" ", (char **)losses);
 }

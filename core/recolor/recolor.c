@@ -21,7 +21,7 @@ const LfParam lf_recolor_params[] = {
          (const LfChoice[]){{"auto", N_("Automatic")}, {"epipolar", N_("Epipolar diffusion")}, {0}},
      .flags = LF_PARAM_ADVANCED},
     {"depth-layers", LF_PARAM_LAYER, AT(depth_layers), "auto", N_("_Depth layers"),
-     N_("A layer painted in grey, lighter for nearer. By default the Depth layers layer, if there "
+     N_("A layer painted in gray, lighter for nearer. By default the Depth layers layer, if there "
         "is one."),
      .flags = LF_PARAM_ADVANCED},
     {0}};

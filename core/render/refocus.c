@@ -59,7 +59,7 @@ const LfParam lf_refocus_params[] = {
      N_("Look from above (-1) or below (1); the aperture closes on the way"), -1, 1, NULL,
      LF_PARAM_ADVANCED},
     {"equalize", LF_PARAM_BOOLEAN, SHOT(equalize), "true", N_("E_qualize the views"),
-     N_("Give every view the brightness and colour of the central one"), 0, 0, NULL,
+     N_("Give every view the brightness and color of the central one"), 0, 0, NULL,
      LF_PARAM_ADVANCED},
     {0},
 };

@@ -13,7 +13,7 @@ static gint32 start_image(const LfStack *stack)
     gint32 image = lf_pixels_new_image(stack->width, stack->height, stack->format);
     gimp_image_undo_disable(image);
     if (!lf_profile_set(image, stack->profile))
-        gimp_message(_("GIMP cannot use the pictures' colour profile, so they are shown as sRGB. "
+        gimp_message(_("GIMP cannot use the pictures' color profile, so they are shown as sRGB. "
                        "Their values are unchanged."));
     return image;
 }

@@ -86,7 +86,7 @@ gboolean lf_document_connect(LfDocument *document, LfGrid grid, GError **error)
                        _("The views are gone: they were deleted, merged or flattened. Undo that."));
     if (gimp_drawable_is_indexed(reference))
         return lf_fail(error, LF_ERROR_INPUT,
-                       _("Indexed colours cannot be used. Choose Image > Mode > RGB first."));
+                       _("Indexed colors cannot be used. Choose Image > Mode > RGB first."));
     LfFormat format = lf_pixels_image_format(image);
     document->bounds = lf_pixels_bounds(reference);
     document->source.grid = grid;

@@ -95,9 +95,9 @@ static gboolean run(LfCall *call, GError **error)
                        _("A floating selection is not part of the picture yet. Choose Layer > "
                          "Anchor Layer first."));
     if (!lf_call_ask(call,
-                     _("Scribble on each surface around your edit with a grey of its own, lighter "
-                       "for nearer. Two or three greys are enough: they spread to the edges of the "
-                       "picture. The brush is set to white; press X for dark grey."),
+                     _("Scribble on each surface around your edit with a gray of its own, lighter "
+                       "for nearer. Two or three grays are enough: they spread to the edges of the "
+                       "picture. The brush is set to white; press X for dark gray."),
                      error))
         return FALSE;
     g_autoptr(LfImage) strokes =

@@ -157,7 +157,7 @@ def test_views_with_different_profiles_are_matched(gimp, tmp_path):
     result = export_views(gimp, gimp.lf("open", tmp_path, "")).astype(int)
     assert np.array_equal(result[0, 1:], views[0, 1:])
     assert np.abs(result[0, 0] - views[0, 0][..., [1, 0, 2]]).max() <= 1
-    assert "differ in colour profile" in gimp.messages()
+    assert "differ in color profile" in gimp.messages()
 
 
 @pytest.mark.parametrize("name, options, message", [

@@ -29,8 +29,7 @@ gboolean lf_codec_bad_header(GError **error)
 
 gboolean lf_codec_unknown_colours(GError **error)
 {
-    return lf_fail(error, LF_ERROR_FILE,
-                   _("its pixels are not plain grey, RGB or palette colours"));
+    return lf_fail(error, LF_ERROR_FILE, _("its pixels are not plain gray, RGB or palette colors"));
 }
 
 /* Where alpha is 0, dividing leaves the colour as it is. */
