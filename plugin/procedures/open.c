@@ -10,13 +10,19 @@ static LfOutcome *read_files(gconstpointer options, gpointer path, const LfProgr
     return opened ? g_steal_pointer(&opened->outcome) : NULL;
 }
 
-/* Gives the image a title. Without an extension, File > Save still asks for a name. */
+/* Titles the image after its folder or packed file. Without an extension, File > Save still asks
+ * for a name. */
 static gboolean name_after(const LfCall *call, const char *path)
 {
+    g_autoptr(LfManifest) manifest = lf_document_read_manifest(call->result, NULL);
+    gboolean packed = !manifest || !manifest->names[lf_grid_reference(&manifest->grid)];
     g_autofree char *name = g_canonicalize_filename(path, NULL);
-    char *base = strrchr(name, G_DIR_SEPARATOR), *dot = strrchr(base, '.');
-    if (dot && !g_file_test(name, G_FILE_TEST_IS_DIR))
-        *dot = '\0';
+    if (!g_file_test(name, G_FILE_TEST_IS_DIR)) {
+        char *slash = strrchr(name, G_DIR_SEPARATOR), *end = packed ? strrchr(slash, '.') : slash;
+        if (end && end > name)
+            *end = '\0';
+    }
+    char *base = strrchr(name, G_DIR_SEPARATOR);
     g_strdelimit(base, ".", '_');
     if (g_utf8_validate(name, -1, NULL))
         gimp_image_set_filename(call->result, name);

@@ -200,3 +200,12 @@ def test_memory_is_estimated_from_the_headers(gimp, tmp_path):
         (tmp_path / f"{number}.png").hardlink_to(tmp_path / "0.png")
     with pytest.raises(GimpError, match="about 819200 MB"):
         gimp.lf("open", tmp_path, "")
+
+
+def test_the_image_is_titled_after_its_source(gimp, tmp_path):
+    image = gimp.lf("open-sample", "central=2")
+    gimp.lf("export", image, tmp_path / "my garden.xcf", "layout=folder")
+    gimp.lf("export", image, tmp_path / "tiles.png", "layout=mosaic")
+    view = next((tmp_path / "my garden.xcf").iterdir())
+    titles = [gimp.image_get_name(gimp.lf("open", path, "")) for path in (view.parent, view, tmp_path / "tiles.png")]
+    assert titles == ["my garden_xcf", "my garden_xcf", "tiles"]
