@@ -20,6 +20,9 @@ enum { MOST_PLANES = 6 };
 /* Points are on one plane if they move within this many pixels of it in the outermost view. */
 #define PLANE_PARALLAX 0.8f
 
+/* In a small grid that would merge surfaces that the estimate tells well apart. */
+#define PLANE_DISPARITY 0.25f
+
 /* In those units: the steps between planes that are blended, and within a map that are smoothed. */
 #define MEETING 4
 #define SMOOTHING 3
@@ -208,8 +211,12 @@ LfImage *lf_background_disparity(const LfHole *hole, const LfDisparity *after)
 {
     g_autoptr(LfEvidence) evidence = lf_evidence_new(hole, after);
     const LfMask *unseen = evidence->unseen;
-    Work work = {hole,   evidence->disparity,          evidence->weight,
-                 unseen, PLANE_PARALLAX / hole->reach, lf_image_copy(evidence->disparity)};
+    Work work = {hole,
+                 evidence->disparity,
+                 evidence->weight,
+                 unseen,
+                 MIN(PLANE_PARALLAX / hole->reach, PLANE_DISPARITY),
+                 lf_image_copy(evidence->disparity)};
     float greys[LF_MAX_LAYERS] = {0}, levels[LF_MAX_LAYERS];
     int count = hole->layers ? lf_layers_list(hole->layers, greys) : 1;
     for (int layer = 0; layer < count; layer++) {

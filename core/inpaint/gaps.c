@@ -30,10 +30,16 @@ gboolean lf_gaps_prepare(LfHole *hole, const LfProgress *progress, GError **erro
     return lf_progress_step(progress, 0, error);
 }
 
+/* The disparity that moves a point by one pixel in this view. */
+static float one_pixel(LfOffset offset)
+{
+    return 1 / hypotf(offset.u, offset.v);
+}
+
 LfMask *lf_gaps_covered(const LfImage *disparity, const LfImage *carried, const int *sources,
                         LfOffset offset)
 {
-    float slack = 1 / hypotf(offset.u, offset.v); /* one pixel of parallax */
+    float slack = one_pixel(offset);
     LfMask *covered = lf_mask_new(carried->width, carried->height);
     const float *own = carried->data, *there = disparity->data;
     guint8 *restrict to = covered->data;
@@ -42,22 +48,41 @@ LfMask *lf_gaps_covered(const LfImage *disparity, const LfImage *carried, const 
     return covered;
 }
 
-/* The pixel that mirrors (x, y) about the far edge of its gap, or -1. The pixel on that edge is
- * passed over, since it may have the occluder's colour. */
-static int mirror_image(const LfMask *covered, const LfMask *zone, int x, int y, LfOffset offset)
+typedef struct {
+    const LfImage *carried;
+    const LfMask *covered, *zone;
+    float slack;
+} Gaps;
+
+/* The pixel that mirrors (x, y) about the gap's edge in the direction (dx, dy), or -1 if the same
+ * surface does not go on there. `distance` gets the steps to that edge, and limits them. The pixel
+ * on the edge is passed over, since it may have the occluder's colour. */
+static int mirror_along(const Gaps *gaps, int x, int y, int dx, int dy, int *distance)
 {
-    float length = MAX(fabsf(offset.u), fabsf(offset.v));
-    int from = -1;
-    for (int step = 1, last = G_MAXINT; step <= last; step++) {
-        int i = x + (int)lrintf(offset.u / length * (float)step);
-        int j = y + (int)lrintf(offset.v / length * (float)step);
-        if (!lf_rect_contains((LfRect){0, 0, zone->width, zone->height}, i, j) ||
-            !lf_mask_row(zone, j)[i])
+    int width = gaps->zone->width, from = -1;
+    float nearest = gaps->carried->data[y * width + x] + gaps->slack;
+    for (int step = 1; from < 0 ? step < *distance : step <= 2 * *distance; step++) {
+        int i = x + dx * step, j = y + dy * step, at = j * width + i;
+        if (!lf_rect_contains(lf_image_rect(gaps->carried), i, j) || !gaps->zone->data[at] ||
+            (gaps->covered->data[at] && gaps->carried->data[at] > nearest))
             break;
-        if (lf_mask_row(covered, j)[i]) {
-            from = j * zone->width + i;
-            last = MIN(last, 2 * step);
+        if (gaps->covered->data[at]) {
+            *distance = from < 0 ? step : *distance;
+            from = at;
         }
+    }
+    return from;
+}
+
+/* The far side of a gap lies along the offset. Mirroring across the edge by the shortest way keeps
+ * the texture from being sheared. */
+static int mirror_image(const Gaps *gaps, int x, int y, LfOffset offset)
+{
+    int dx = offset.u < 0 ? -1 : 1, dy = offset.v < 0 ? -1 : 1, distance = G_MAXINT / 2, from = -1;
+    const int ways[][2] = {{dx, 0}, {0, dy}, {dx, dy}};
+    for (size_t way = 0; way < G_N_ELEMENTS(ways); way++) {
+        int found = mirror_along(gaps, x, y, ways[way][0], ways[way][1], &distance);
+        from = found >= 0 ? found : from;
     }
     return from;
 }
@@ -71,6 +96,7 @@ static float reflect(float position, int size)
 void lf_gaps_fill(const LfHole *hole, const LfImage *carried, LfOffset offset,
                   const LfMask *covered, const LfMask *zone, LfImage *predicted)
 {
+    Gaps gaps = {carried, covered, zone, one_pixel(offset)};
     size_t pixels = lf_image_pixels(predicted);
     for (int y = 0, at = 0; y < zone->height; y++)
         for (int x = 0; x < zone->width; x++, at++) {
@@ -87,7 +113,7 @@ void lf_gaps_fill(const LfHole *hole, const LfImage *carried, LfOffset offset,
                                 predicted->data + at, pixels);
                 continue;
             }
-            int from = mirror_image(covered, zone, x, y, offset);
+            int from = mirror_image(&gaps, x, y, offset);
             for (int c = 0; c < predicted->channels && from >= 0; c++)
                 predicted->data[c * pixels + at] = predicted->data[c * pixels + from];
         }
