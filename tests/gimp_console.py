@@ -53,6 +53,14 @@ def make_profile(folder, plug_ins=PLUG_INS):
         gimprc.write(f'(plug-in-path "${{gimp_dir}}/plug-ins:${{gimp_plug_in_dir}}/plug-ins{extra}")\n')
 
 
+def make_locale(folder, language):
+    """The variables for a language such as fr_FR, which need not be installed."""
+    if not language:
+        return {}
+    subprocess.run(["localedef", "-i", language, "-f", "UTF-8", folder / f"{language}.UTF-8"], check=True)
+    return {"LOCPATH": str(folder), "LC_ALL": f"{language}.UTF-8"}
+
+
 class Gimp:
     """`gimp.image_width(image)` calls gimp-image-width; `gimp.lf("open", path, "")` calls ours."""
 

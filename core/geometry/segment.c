@@ -124,7 +124,7 @@ static LfImage *walk(const LfImage *guide, const LfImage *evidence, float *typic
             size_t next = axis ? width : 1;
             if (axis ? i + next >= pixels : (i + 1) % width == 0)
                 continue;
-            double ease = LEAST_EASE + exp(-steps->data[axis * pixels + i] / *typical);
+            double ease = LEAST_EASE + expf(-steps->data[axis * pixels + i] / *typical);
             band[i * stride] += ease;
             band[(i + next) * stride] += ease;
             band[i * stride + next] -= ease;

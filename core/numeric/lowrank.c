@@ -128,7 +128,7 @@ static gboolean decompose(Solver *solver)
 static double singular_value(const Solver *solver, int index)
 {
     int n = solver->matrix->columns;
-    return index < n ? sqrt(MAX(solver->energies[n - 1 - index], 0.f)) : 0;
+    return index < n ? sqrtf(MAX(solver->energies[n - 1 - index], 0.f)) : 0;
 }
 
 /* Both papers begin at rank 1; the truncated norm takes its start from Oh, Lee, Tai and Kweon. */

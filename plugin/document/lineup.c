@@ -86,10 +86,12 @@ static gboolean from_names(LfDocument *document, int rows, int columns, GError *
 {
     g_autoptr(GArray) layers = plain_layers(document);
     int count = (int)layers->len;
-    if (count < 2)
-        return lf_fail(error, LF_ERROR_INPUT,
-                       _("A light field needs one layer for each view, and there is only one. Add "
-                         "the others with File > Open as Layers, or use File > Open Light Field."));
+    if (count < 2) {
+        lf_fail(error, LF_ERROR_INPUT,
+                _("A light field needs one layer for each view, and there is only one. Add "
+                  "the others with File > Open as Layers, or use File > Open Light Field."));
+        return FALSE;
+    }
     g_auto(GStrv) names = g_new0(char *, count + 1);
     for (int i = 0; i < count; i++)
         names[i] = gimp_item_get_name(g_array_index(layers, gint32, i));

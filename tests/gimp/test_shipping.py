@@ -7,8 +7,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from fields import add_layer, export_views, read_picture
-from gimp_console import PLUG_INS, ROOT, Gimp
+from fields import add_layer, export_views, layer_pixels, read_picture
+from gimp_console import PLUG_INS, ROOT, Gimp, GimpError, make_locale
 
 
 @pytest.fixture
@@ -31,9 +31,10 @@ def files(folder):
 
 
 def check_main_job(profile, plug_ins, home):
+    """In French, which also has a decimal comma."""
     assert files(home) == files(PLUG_INS / "light-field")
     assert "RUNPATH" not in run("readelf", "-d", home / "light-field")
-    gimp = Gimp(profile, plug_ins)
+    gimp = Gimp(profile, plug_ins, make_locale(profile.parent, "fr_FR"))
     try:
         image = gimp.lf("open-sample", "central=3")
         before = export_views(gimp, image)
@@ -42,6 +43,11 @@ def check_main_job(profile, plug_ins, home):
         gimp.lf("propagate", image, "")
         changed = (export_views(gimp, image) != before).any(axis=-1)
         assert np.all(changed[:, :, mask].mean(axis=-1) > 0.8)
+        with pytest.raises(GimpError, match="vue de référence"):
+            gimp.lf("propagate", image, "")
+        comma, point, other = (layer_pixels(gimp, gimp.image_get_active_layer(gimp.lf("refocus", image, options)))
+                               for options in ("Disparity = 0,5", "disparity=0.5", "disparity=0"))
+        assert np.array_equal(comma, point) and not np.array_equal(point, other)
     finally:
         gimp.close()
 

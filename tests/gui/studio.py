@@ -1,7 +1,6 @@
 """A whole GIMP on a desktop, worked as an artist would; Script-Fu is there to set up and to look."""
 
 import re
-import subprocess
 import time
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from desktop import HEIGHT, WIDTH, Box, Desktop, wait_for
-from gimp_console import PLUG_INS, Gimp, scheme
+from gimp_console import PLUG_INS, Gimp, make_locale, scheme
 
 GIMPRC = """(theme "{theme}") (icon-theme "{icons}") (check-updates no) (show-tooltips no) (show-brush-outline no)
 (default-view (show-layer-boundary no))
@@ -24,14 +23,6 @@ MOST_DISPLAYS = 64  # GIMP has no way to list them
 MARGIN = 12  # around a dialog's contents
 PICTURE = 760, 510  # the most that a viewer shows at first
 STILL = 0.4  # seconds without work; longer than any delay that the dialogs set
-
-
-def make_locale(folder, language):
-    """The variables for a language such as fr_FR, which need not be installed."""
-    if not language:
-        return {}
-    subprocess.run(["localedef", "-i", language, "-f", "UTF-8", folder / f"{language}.UTF-8"], check=True)
-    return {"LOCPATH": str(folder), "LC_ALL": f"{language}.UTF-8"}
 
 
 class Studio:

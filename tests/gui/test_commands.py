@@ -1,0 +1,57 @@
+"""The remaining menu items: each is one undo step, and Export asks before it replaces files."""
+
+import numpy as np
+
+import sample
+from desktop import wait_for
+from fields import add_layer, export_views, open_views, read_views
+
+SCENE = sample.render(rows=3, columns=3)
+
+
+def layer_names(gimp, image):
+    return [gimp.item_get_name(layer) for layer in gimp.image_get_layers(image)[1]]
+
+
+def test_define_and_depth_layers_undo_one_at_a_time(studio):
+    gimp = studio.gimp
+    image = gimp.image_new(160, 120, 0)
+    for row, column in np.ndindex(2, 2):
+        gimp.item_set_name(add_layer(gimp, image, SCENE.views[row, column]), f"shot_{row}_{column}")
+    plain = layer_names(gimp, image)
+    studio.show(image)
+    studio.choose("define").accept()
+    studio.choose("add-depth-layers").accept()
+    assert layer_names(gimp, image) == ["Depth layers", "Central view", "Views"]
+    assert np.array_equal(export_views(gimp, image), SCENE.views[:2, :2])
+    for expected in ["Central view", "Views"], plain:
+        studio.press("ctrl+z")
+        wait_for(lambda: layer_names(gimp, image) == expected, "one Undo")
+    assert "light-field" not in gimp.image_get_parasite_list(image)[1]
+    assert all(gimp.item_get_visible(layer) for layer in gimp.image_get_layers(image)[1])
+
+
+def test_recolor_and_one_undo(studio):
+    image = open_views(studio.gimp, SCENE.views)
+    add_layer(studio.gimp, image, SCENE.views[1, 1, :, :, ::-1], SCENE.masks[1, 1])
+    studio.show(image)
+    studio.choose("recolor").accept()
+    red, _, blue = export_views(studio.gimp, image)[0, 0][SCENE.masks[0, 0]].mean(axis=0)
+    assert blue > 2 * red
+    studio.press("ctrl+z")
+    wait_for(lambda: np.array_equal(export_views(studio.gimp, image), SCENE.views), "one Undo")
+
+
+def test_export_asks_before_replacing(studio, tmp_path):
+    studio.gimp.lf("export", open_views(studio.gimp, SCENE.without), tmp_path, "")
+    studio.show(open_views(studio.gimp, SCENE.views))
+    studio.choose("export")
+    studio.desktop.press("ctrl+a")
+    studio.desktop.type(str(tmp_path))
+    studio.settle()
+    studio.desktop.press("Return")
+    studio.settle()
+    assert studio.plug_ins() and np.array_equal(read_views(tmp_path), SCENE.without)
+    studio.desktop.press("alt+r")
+    studio.wait_for_plug_in()
+    assert np.array_equal(read_views(tmp_path), SCENE.views)
