@@ -1,5 +1,6 @@
 """Exports as other libraries read them, their way back in, and colour profiles."""
 
+import functools
 import io
 
 import numpy as np
@@ -107,6 +108,7 @@ def test_gimp_reads_our_openexr(gimp, tmp_path):
     assert gimp.drawable_get_pixel(gimp.image_get_active_layer(picture), 30, 17)[1] == mosaic(views)[17, 30].tolist()
 
 
+@functools.cache  # a profile holds the time at which it was made
 def swapped_profile():
     """sRGB with red and green exchanged: a conversion that is easy to predict."""
     data = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()

@@ -173,7 +173,7 @@ def claim_size(path, width, height):
     (lambda path: path.write_bytes(b"GIF89a"), "0_1.png.*not a PNG"),
     (lambda path: write_picture(path, read_picture(path)[:5]), "differ in size.*0_1.png"),
     (lambda path: claim_size(path, 70000, 70000), "0_1.png.*limits are"),
-    (lambda path: Image.open(path).convert("CMYK").save(path, "JPEG"), "0_1.png.*not plain grey, RGB")])
+    (lambda path: Image.open(path).convert("CMYK").save(path, "JPEG"), "0_1.png.*not plain gray, RGB")])
 def test_a_bad_view_is_named(gimp, tmp_path, spoil, message):
     write_views(tmp_path, noise(2, 2))
     spoil(tmp_path / "0_1.png")
