@@ -2,7 +2,7 @@
  * Completion". A row of the matrix is a pixel near the hole. Its columns are randomly warped copies
  * of the edited view, and then the views, unknown within their footprints.
  *
- * Two things differ from the paper. The stopping test is made before Z is projected, since after it
+ * The paper needs two corrections. The stopping test is made before Z is projected, since after it
  * the test always holds. Tolerances are relative to the energy about the mean; against raw energy,
  * chroma stops at rank 1.
  *
