@@ -20,6 +20,12 @@ LfMask *lf_mask_above(const LfImage *image, int channel, float threshold)
     return mask;
 }
 
+LfMask *lf_mask_at_most(const LfImage *image, int channel, float threshold)
+{
+    g_autoptr(LfMask) above = lf_mask_above(image, channel, threshold);
+    return lf_mask_inverted(above);
+}
+
 LfMask *lf_mask_crop(const LfMask *mask, LfRect rect)
 {
     LfMask *crop = lf_mask_new(rect.width, rect.height);

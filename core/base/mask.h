@@ -14,6 +14,9 @@ LfMask *lf_mask_new(int width, int height) __attribute__((returns_nonnull));
 /* The pixels where a channel of `image` is above `threshold`. */
 LfMask *lf_mask_above(const LfImage *image, int channel, float threshold);
 
+/* All the other pixels. */
+LfMask *lf_mask_at_most(const LfImage *image, int channel, float threshold);
+
 /* What lies outside `mask` is unset. */
 LfMask *lf_mask_crop(const LfMask *mask, LfRect rect);
 LfMask *lf_mask_inverted(const LfMask *mask);

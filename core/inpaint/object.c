@@ -49,21 +49,13 @@ static LfImage *object_disparity(const LfMask *mask, const LfImage *disparity,
     return object;
 }
 
-static void negate(LfImage *image)
-{
-    for (size_t i = 0; i < lf_image_pixels(image); i++)
-        image->data[i] = -image->data[i];
-}
-
 /* The object's disparity without what is thin and near: an occluder's depth bleeds into the hole,
  * and a wire may lie wholly within it. */
 static LfImage *object_level(const LfImage *disparity)
 {
     LfImage *level = lf_image_copy(disparity);
-    for (int pass = 0; pass < 2; pass++) {
-        negate(level);
-        lf_filter_max(level, OUTLINE_ERROR);
-    }
+    lf_filter_min(level, OUTLINE_ERROR);
+    lf_filter_max(level, OUTLINE_ERROR);
     return level;
 }
 

@@ -120,21 +120,27 @@ static void describe_hole(const Job *job, Place place, LfHole *hole)
     hole->picture_height = job->source->height;
 }
 
+static gboolean run_method(const LfPropagateOptions *options, LfHole *hole,
+                           const LfProgress *progress, GError **error)
+{
+    if (options->method == LF_PROPAGATE_AUTO) {
+        LfReprojectOptions reproject = {options->grain, options->seed};
+        return lf_reproject_inpaint(hole, &reproject, progress, error);
+    }
+    lf_hole_add_landings(hole);
+    if (options->method == LF_PROPAGATE_EPIPOLAR)
+        return lf_epipolar_inpaint(hole, progress, error);
+    LfCompletionOptions completion = {options->penalty, options->warps, options->seed};
+    return lf_completion_inpaint(hole, &completion, progress, error);
+}
+
 /* Runs the method on the views that the hole holds, and adds them to the patch. */
 static gboolean inpaint_views(const Job *job, LfHole *hole, const LfProgress *progress,
                               GError **error)
 {
-    const LfPropagateOptions *options = job->options;
     const LfField *field = hole->field;
     lf_progress_stage(progress, "views");
-    if (options->method != LF_PROPAGATE_AUTO)
-        lf_hole_add_landings(hole);
-    LfCompletionOptions completion = {options->penalty, options->warps, options->seed};
-    LfReprojectOptions reproject = {options->grain, options->seed};
-    if (!(options->method == LF_PROPAGATE_EPIPOLAR ? lf_epipolar_inpaint(hole, progress, error)
-          : options->method == LF_PROPAGATE_LOW_RANK
-              ? lf_completion_inpaint(hole, &completion, progress, error)
-              : lf_reproject_inpaint(hole, &reproject, progress, error)))
+    if (!run_method(job->options, hole, progress, error))
         return FALSE;
     lf_progress_stage(progress, "patch");
 #pragma omp parallel for schedule(dynamic)

@@ -82,12 +82,6 @@ LF_VECTORISED static void blend(LfImage *view, const LfImage *predicted, const L
     }
 }
 
-static LfMask *within(const LfImage *distance, float radius)
-{
-    g_autoptr(LfMask) beyond = lf_mask_above(distance, 0, radius);
-    return lf_mask_inverted(beyond);
-}
-
 static void inpaint_view(LfHole *hole, int index, const LfStripes *stripes,
                          const LfReprojectOptions *options)
 {
@@ -100,11 +94,11 @@ static void inpaint_view(LfHole *hole, int index, const LfStripes *stripes,
     g_autoptr(LfMask) landing = lf_hole_landing(hole, sources);
     g_autoptr(LfImage) near = lf_mask_distance_within(hole->footprints[index], FRINGE + 1);
 
-    g_autoptr(LfMask) changing = within(near, 1);
+    g_autoptr(LfMask) changing = lf_mask_at_most(near, 0, 1);
     lf_mask_add(changing, landing);
     g_autoptr(LfImage) distance = lf_mask_distance_within(changing, RING + 3);
-    g_autoptr(LfMask) zone = within(distance, RING);
-    g_autoptr(LfMask) needed = within(distance, RING + 3);
+    g_autoptr(LfMask) zone = lf_mask_at_most(distance, 0, RING);
+    g_autoptr(LfMask) needed = lf_mask_at_most(distance, 0, RING + 3);
     g_autoptr(LfMask) ring = lf_mask_above(distance, 0, 1);
     lf_mask_intersect(ring, zone);
     lf_mask_intersect(ring, covered);

@@ -128,6 +128,19 @@ LF_VECTORISED void lf_filter_max(LfImage *image, int radius)
         }
 }
 
+static void negate(LfImage *image)
+{
+    for (size_t i = 0, count = lf_image_pixels(image) * image->channels; i < count; i++)
+        image->data[i] = -image->data[i];
+}
+
+void lf_filter_min(LfImage *image, int radius)
+{
+    negate(image);
+    lf_filter_max(image, radius);
+    negate(image);
+}
+
 LF_VECTORISED LfImage *lf_image_halve(const LfImage *image)
 {
     LfImage *half = lf_image_new((image->width + 1) / 2, (image->height + 1) / 2, image->channels);

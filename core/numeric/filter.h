@@ -12,6 +12,9 @@ void lf_blur_gaussian(LfImage *image, float sigma);
 /* In place: the largest value in a square of 2 `radius` + 1 pixels. For small radii. */
 void lf_filter_max(LfImage *image, int radius);
 
+/* Likewise the smallest. */
+void lf_filter_min(LfImage *image, int radius);
+
 /* Half the size, rounded up: the mean of each 2 x 2 block. */
 LfImage *lf_image_halve(const LfImage *image);
 

@@ -118,8 +118,7 @@ LfMask *lf_mask_grow(const LfMask *mask, float radius)
     if (radius < 2)
         return grow_by_shifts(mask, MAX(radius, 0.f));
     g_autoptr(LfImage) distance = lf_mask_distance_within(mask, radius);
-    g_autoptr(LfMask) beyond = lf_mask_above(distance, 0, MIN(radius, FAR / 2));
-    return lf_mask_inverted(beyond);
+    return lf_mask_at_most(distance, 0, MIN(radius, FAR / 2));
 }
 
 LfMask *lf_mask_shrink(const LfMask *mask, float radius)

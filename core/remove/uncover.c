@@ -115,15 +115,13 @@ static void sweep_tile(const Sweep *sweep, LfRect tile)
                        count);
 }
 
-/* With `sign` 1, the largest disparity near each pixel and some slack; with -1, the smallest. */
-static LfImage *extreme(const LfImage *expected, float sign, float reach)
+/* The smallest or the largest disparity near each pixel, as `filter` picks, plus `slack`. */
+static LfImage *extreme(const LfImage *expected, void (*filter)(LfImage *, int), float slack)
 {
     LfImage *bound = lf_image_copy(expected);
+    filter(bound, NEIGHBOURS);
     for (size_t i = 0; i < lf_image_pixels(bound); i++)
-        bound->data[i] *= sign;
-    lf_filter_max(bound, NEIGHBOURS);
-    for (size_t i = 0; i < lf_image_pixels(bound); i++)
-        bound->data[i] = sign * (bound->data[i] + SLACK / reach);
+        bound->data[i] += slack;
     return bound;
 }
 
@@ -175,8 +173,8 @@ gboolean lf_uncover(const LfSource *source, const LfSetting *setting, LfImage *i
         return FALSE;
     g_autoptr(LfMask) hole = lf_mask_crop(setting->hole, rect);
     g_autoptr(LfImage) expected = lf_image_crop(everywhere, rect);
-    g_autoptr(LfImage) lowest = extreme(expected, -1, setting->reach);
-    g_autoptr(LfImage) highest = extreme(expected, 1, setting->reach);
+    g_autoptr(LfImage) lowest = extreme(expected, lf_filter_min, -SLACK / setting->reach);
+    g_autoptr(LfImage) highest = extreme(expected, lf_filter_max, SLACK / setting->reach);
     g_autoptr(LfImage) colours = lf_image_new(rect.width, rect.height, image->channels);
     g_autoptr(LfMask) found = lf_mask_new(rect.width, rect.height);
     Sweep sweep = {witnesses, setting->reach, hole, expected, lowest, highest, colours, found};
